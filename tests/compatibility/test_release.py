@@ -1,0 +1,90 @@
+"""What release 0.1.0 offered or stored keeps working. Never regenerate `version1`."""
+
+import json
+import pickle
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pytest
+from released_objects import objects, public_names
+
+VERSION_1 = Path(__file__).with_name("version1")
+RELEASED = json.loads((VERSION_1 / "names.json").read_text("utf-8"))
+OBJECTS = objects()
+
+# Calls that exercise an unpickled object, wherever it has the method.
+CALLS = {
+    "pmf": (3,),
+    "cdf": (3,),
+    "sf": (3,),
+    "ppf": (0.4,),
+    "mean": (),
+    "var": (),
+    "support": (),
+    "confidence_interval": (0.9,),
+    "adjusted_pvalues": (),
+}
+
+
+def assert_same(old, new):
+    if isinstance(new, Mapping):
+        assert_same(list(old.items()), list(new.items()))
+    elif isinstance(new, list | tuple):
+        assert len(old) == len(new)
+        for pair in zip(old, new, strict=True):
+            assert_same(*pair)
+    elif isinstance(new, float | np.ndarray) and np.asarray(new).dtype.kind == "f":
+        np.testing.assert_allclose(old, new, rtol=1e-10)
+    elif isinstance(new, np.ndarray):
+        np.testing.assert_array_equal(old, new)
+    elif type(new).__name__ == "mpf":
+        assert float(old) == float(new)
+    elif isinstance(new, BaseException):
+        assert old.args == new.args
+    else:
+        assert old == new
+
+
+def assert_works_like(kind, old):
+    new = OBJECTS[kind]
+    attributes = [name.partition(">.")[2] for name in RELEASED if name.startswith(f"<{kind}>.")]
+    if (isinstance(new, Mapping) and len(new) < 100) or not attributes:
+        assert_same(old, new)
+    for name in attributes:
+        if callable(getattr(new, name)):
+            if name in CALLS:
+                assert_same(getattr(old, name)(*CALLS[name]), getattr(new, name)(*CALLS[name]))
+        elif name == "counts" and kind.endswith("zeros"):
+            assert old.counts[10**9 - 2] == new.counts[10**9 - 2] > 0
+        elif name == "error":  # a bound, which a better method may tighten
+            np.testing.assert_allclose(old.error, new.error, atol=1e-11)
+        elif name not in ("reading", "notes"):  # prose, which may be reworded
+            assert_same(getattr(old, name), getattr(new, name))
+        else:
+            assert type(getattr(old, name)) is type(getattr(new, name))
+    assert repr(old)
+
+
+@pytest.mark.parametrize("kind", OBJECTS)
+def test_a_released_pickle_opens_and_works(kind):
+    stored = VERSION_1 / f"{re.sub(r'[^a-z0-9]+', '_', kind)}.pickle"
+    assert_works_like(kind, pickle.loads(stored.read_bytes()))
+
+
+def test_every_released_name_takes_the_same_arguments():
+    present = public_names()
+    assert set(RELEASED) - set(present) == set()
+    for name, released in RELEASED.items():
+        if released is None:
+            continue
+        now = present[name]
+        positional = [p for p in released if "positional" in p]
+        # A required parameter may gain a default.
+        assert all(
+            new == old or new.startswith(f"{old} = ")
+            for old, new in zip(positional, now[: len(positional)], strict=True)
+        ), name
+        assert set(released) - set(positional) <= set(now), name
+        assert all(" = " in p or " var_" in p for p in set(now) - set(released)), name
