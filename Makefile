@@ -3,10 +3,11 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 8
 
-C_CHECK := $(CC) -std=c11 -O1 -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Werror -Icsrc
+C_CHECK := $(CC) -std=c11 -O1 -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Werror \
+	-Icsrc -Icsrc/include
 # The tests that reach the vector loops.
-VECTOR_TESTS := tests/moments tests/uniformity/test_exact_pvalues.py tests/inference/test_batches.py \
-	tests/distributions/test_fast_probabilities.py
+VECTOR_TESTS := tests/distributions/test_moments_accuracy.py tests/samples/test_batches.py \
+	tests/distributions/test_fast_probabilities.py tests/inference/uniformity/test_exact_pvalues.py
 
 .PHONY: demo build dev test test-portable test-sanitized test-packaging lint bench clean
 
@@ -47,10 +48,11 @@ lint: $(VENV)/dev.installed
 	for source in $$(find csrc examples tests -name '*.c'); do \
 		$(C_CHECK) -DEE_HAVE_AVX2 -c $$source -o /dev/null || exit 1; done
 ifeq ($(shell uname -m),x86_64)
-	for source in csrc/*_lanes.c; do \
+	for source in $$(find csrc -name '*_lanes.c'); do \
 		$(C_CHECK) -DEE_AVX2 -mavx2 -mfma -c $$source -o /dev/null || exit 1; done
 endif
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: dev
 	$(BIN)/python -m benchmarks $(ONLY)

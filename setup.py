@@ -9,8 +9,11 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-SOURCES = sorted(Path("csrc").glob("*.c"))
-HEADERS = sorted(Path("csrc").glob("*.h"))
+SOURCES = sorted(Path("csrc").rglob("*.c"))
+HEADERS = sorted(Path("csrc").rglob("*.h"))
+FOLDERS = sorted({source.parent for source in SOURCES})
+INCLUDE_DIRS = ["csrc", "csrc/include"]
+PUBLIC_HEADER = "csrc/include/equiexact.h"
 
 # A product fused behind our back would break the error-free transformations.
 C_FLAGS = ["-std=c11", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
@@ -34,7 +37,7 @@ class BuildWithCore(build_ext):
 
         # `ar` adds to an archive, so a stale one would keep the objects of deleted sources.
         archive = Path(self.build_temp, "libequiexact.a")
-        if not archive.exists() or self.is_stale(archive, [Path("csrc"), *map(Path, objects)]):
+        if not archive.exists() or self.is_stale(archive, [*FOLDERS, *map(Path, objects)]):
             archive.unlink(missing_ok=True)
             self.compiler.create_static_lib(objects, "equiexact", output_dir=self.build_temp)
         for extension in self.extensions:
@@ -49,7 +52,7 @@ class BuildWithCore(build_ext):
         self.ship_to(Path("equiexact"))
 
     def ship_to(self, package: Path) -> None:
-        shipped = {"include": "csrc/equiexact.h", "lib": f"{self.build_temp}/libequiexact.a"}
+        shipped = {"include": PUBLIC_HEADER, "lib": f"{self.build_temp}/libequiexact.a"}
         for folder, file in shipped.items():
             self.mkpath(str(package / folder))
             self.copy_file(file, str(package / folder))
@@ -58,11 +61,17 @@ class BuildWithCore(build_ext):
         folder = str(Path(self.build_temp, variant))
         flags = [*C_FLAGS, *flags, *unless_chosen("-O3", "-g0"), *["-DEE_HAVE_AVX2"] * IS_X86_64]
         objects = self.compiler.object_filenames(map(str, sources), output_dir=folder)
-        self.mkpath(str(Path(folder, "csrc")))
+        for source_folder in FOLDERS:
+            self.mkpath(str(folder / source_folder))
 
         def compile_one(source: Path, target: Path) -> None:
             if not target.exists() or self.is_stale(target, [source, *HEADERS]):
-                self.compiler.compile([str(source)], output_dir=folder, extra_postargs=flags)
+                self.compiler.compile(
+                    [str(source)],
+                    output_dir=folder,
+                    include_dirs=INCLUDE_DIRS,
+                    extra_postargs=flags,
+                )
 
         with ThreadPoolExecutor(JOBS) as pool:
             list(pool.map(compile_one, sources, map(Path, objects)))
@@ -76,7 +85,7 @@ extensions = [
     Extension(
         ".".join(source.with_suffix("").parts),
         [str(source)],
-        include_dirs=["csrc"],
+        include_dirs=INCLUDE_DIRS,
         libraries=["m"],
         extra_compile_args=unless_chosen("-O2", "-g0"),
     )

@@ -7,9 +7,9 @@ import numpy as np
 
 import equiexact as ee
 from equiexact._distributions.distinct import distinct_cdf
+from tests.references.table_baseline import table_baseline
 
 from .harness import best_seconds, compare, duration, figure
-from .table_baseline import table_baseline
 
 _BATCH = 1000
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 
 import equiexact as ee
+from tests.references.table_baseline import table_baseline
 
 from .harness import compare
-from .table_baseline import table_baseline
 
 
 def rows() -> Iterator[str]:

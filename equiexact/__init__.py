@@ -4,7 +4,7 @@ M draws fall on N species. K_i is the number of species drawn exactly i times, a
 seen. Start with `uniformity_test` and `estimate`; `exact` holds the exact back end.
 """
 
-from ._lazy import lazy_names
+from ._support.lazy import lazy_names
 
 __version__ = "0.1.0"
 
@@ -12,11 +12,11 @@ __version__ = "0.1.0"
 __all__, __getattr__, __dir__ = lazy_names(
     globals(),
     {
-        "._spectrum": "Spectrum",
-        "._limits": "WorkLimitError",
-        "._dispatch": "AccuracyWarning Evaluation",
-        "._moments": "mean var cov peak roots",
-        "._ranks": "rank_frequencies",
+        "._samples.spectrum": "Spectrum",
+        "._support.limits": "WorkLimitError",
+        "._fallback": "AccuracyWarning Evaluation",
+        "._distributions.moments": "mean var cov peak roots",
+        "._distributions.ranks": "rank_frequencies",
         "._distributions": "pmf logpmf cdf sf occupancy distinct max_count waiting_time",
         "._inference.criterion": "criterion",
         "._inference.estimate": "estimate richness",
@@ -24,7 +24,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "._inference.planning": "power sample_size",
         "._validation.api": "validate assert_valid",
         "._tables.reading": "read_table",
-        "._paths": "get_include get_library_dir",
+        "._support.paths": "get_include get_library_dir",
         ".io": "read",
         ".exact": "exact",
         ".plot": "plot",

@@ -1,15 +1,15 @@
 from . import exact, plot
-from ._dispatch import AccuracyWarning, Evaluation
 from ._distributions import cdf, distinct, logpmf, max_count, occupancy, pmf, sf, waiting_time
+from ._distributions.moments import cov, mean, peak, roots, var
+from ._distributions.ranks import rank_frequencies
+from ._fallback import AccuracyWarning, Evaluation
 from ._inference.criterion import criterion
 from ._inference.estimate import estimate, richness
 from ._inference.planning import power, sample_size
 from ._inference.uniformity import uniformity_test
-from ._limits import WorkLimitError
-from ._moments import cov, mean, peak, roots, var
-from ._paths import get_include, get_library_dir
-from ._ranks import rank_frequencies
-from ._spectrum import Spectrum
+from ._samples.spectrum import Spectrum
+from ._support.limits import WorkLimitError
+from ._support.paths import get_include, get_library_dir
 from ._tables.reading import read_table
 from ._validation.api import assert_valid, validate
 from .io import read

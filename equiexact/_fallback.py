@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _args
-from ._workers import run_blocks, worker_count
+from ._support import args as _args
+from ._support.workers import run_blocks, worker_count
 
 MOMENT_TOLERANCE = 1e-12
 PROBABILITY_TOLERANCE = 1e-10

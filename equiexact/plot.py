@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ._args import real
-from ._escape import terminal_text
-from ._extras import require
+from ._distributions.moments import mean, var
+from ._distributions.ranks import rank_frequencies
 from ._inference.criterion import criterion as _criterion
 from ._inference.estimate import estimate
-from ._moments import mean, var
-from ._ranks import rank_frequencies
-from ._spectrum import Spectrum
+from ._samples.spectrum import Spectrum
+from ._support.args import real
+from ._support.escape import terminal_text
+from ._support.extras import require
 
 __all__ = ["criterion", "ranks", "spectrum", "summary"]
 

@@ -4,9 +4,9 @@
  * An exponential is the C library's, corrected through that logarithm. Factorials use Stirling's
  * series.
  */
-#include "precise.h"
+#include "base/double_double_log.h"
 
-#include "stirling.h"
+#include "base/stirling.h"
 
 #define STEPS 64
 #define FIRST_STEP 48

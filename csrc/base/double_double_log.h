@@ -3,10 +3,10 @@
  * At M = 2^53 the terms of such a logarithm reach 1e18 and cancel down to about 1, so each needs
  * thirty digits. For ordinary .c files only, where `wide` is a pair of plain doubles.
  */
-#ifndef EE_PRECISE_H
-#define EE_PRECISE_H
+#ifndef EE_DOUBLE_DOUBLE_LOG_H
+#define EE_DOUBLE_DOUBLE_LOG_H
 
-#include "lanes_wide.h"
+#include "base/lanes_double_double.h"
 
 /* The relative error of a function below, followed by a product and a sum. */
 #define PRECISE_ERROR 0x1p-100

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdint.h>
 
-#include "null_law.h"
+#include "uniformity/null_law.h"
 
 typedef struct {
     double re, im;

@@ -1,6 +1,6 @@
 /* Processor detection. The compiler's run-time library asks the processor and the operating
  * system once, at load time, so nothing is cached here. */
-#include "dispatch.h"
+#include "base/isa.h"
 
 ee_isa ee_resolve_isa(ee_isa isa)
 {

@@ -1,6 +1,6 @@
 /* The run-time choice between the two builds of a *_lanes.c file. */
-#ifndef EE_DISPATCH_H
-#define EE_DISPATCH_H
+#ifndef EE_ISA_H
+#define EE_ISA_H
 
 #include "equiexact.h"
 

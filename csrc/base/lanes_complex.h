@@ -3,7 +3,7 @@
 #ifndef EE_LANES_COMPLEX_H
 #define EE_LANES_COMPLEX_H
 
-#include "lanes_math.h"
+#include "base/lanes_math.h"
 
 /* The head has 31 bits, so its product with a number of quarter turns below 2^22 is exact. */
 #define QUARTER_TURN_HEAD 0x1.921fb544p+0

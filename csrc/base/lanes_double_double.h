@@ -1,10 +1,10 @@
 /* Double-double arithmetic on lanes: a `wide` is the unevaluated sum hi + lo, good to about
  * 2^-103 of its operands. The exact sum is Knuth's and the exact product Dekker's (1971).
  * Operands must stay within 1e+-290. */
-#ifndef EE_LANES_WIDE_H
-#define EE_LANES_WIDE_H
+#ifndef EE_LANES_DOUBLE_DOUBLE_H
+#define EE_LANES_DOUBLE_DOUBLE_H
 
-#include "lanes_math.h"
+#include "base/lanes_math.h"
 
 typedef struct {
     lanes hi, lo;

@@ -4,7 +4,7 @@
 #ifndef EE_LANES_MATH_H
 #define EE_LANES_MATH_H
 
-#include "lanes.h"
+#include "base/lanes.h"
 
 #define TWO_PI 6.283185307179586
 #define LN2 0.6931471805599453

@@ -9,7 +9,7 @@
 #ifndef EE_STIRLING_H
 #define EE_STIRLING_H
 
-#include "lanes_math.h"
+#include "base/lanes_math.h"
 
 #define STIRLING_TABLE_SIZE 24
 

@@ -6,14 +6,14 @@
  * about 25 sqrt(M / N) wide, which sets the cost.
  *
  *   N >= CONTOUR_MANY   the central peak alone, by contour.h
- *   fewer species       the whole circle, by fourier.h: a cut-off law has a slowly falling phi
+ *   fewer species       the whole circle, by contour_fft.h: a cut-off law has a slowly falling phi
  */
-#include "bounded_counts.h"
+#include "distributions/bounded_counts.h"
 
 #include <stdlib.h>
 
-#include "contour.h"
-#include "fourier.h"
+#include "distributions/contour.h"
+#include "distributions/contour_fft.h"
 
 #define MAX_NEWTON_STEPS 200
 /* N times the relative weight at which a window ends. */

@@ -2,7 +2,7 @@
 #ifndef EE_BOUNDED_COUNTS_H
 #define EE_BOUNDED_COUNTS_H
 
-#include "discrete_law.h"
+#include "distributions/discrete_law.h"
 
 /* P(largest count <= limit) if top = limit, and otherwise P(limit < largest count <= top), which
  * suits a band that holds one species or none most of the time. Needs N >= 3, N limit >= M and,

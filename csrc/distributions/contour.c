@@ -1,7 +1,7 @@
 /* Setting up the contour sums of contour.h. */
-#include "contour.h"
+#include "distributions/contour.h"
 
-#include "lanes.h"
+#include "base/lanes.h"
 
 #define ALIAS_EXPONENT 35
 

@@ -11,7 +11,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "dispatch.h"
+#include "base/isa.h"
 
 /* |phi| has no side lobe above 0.55, so from this count on nothing follows the central peak. */
 #define CONTOUR_MANY 84

@@ -3,12 +3,12 @@
  * The rounding error of phi is absolute and is multiplied by the count, so this serves small
  * counts only. A difference of two powers is built up by doubling and never formed by subtraction.
  */
-#include "fourier.h"
+#include "distributions/contour_fft.h"
 
 #include <stdlib.h>
 
-#include "lanes_complex.h"
-#include "lanes_wide.h"
+#include "base/lanes_complex.h"
+#include "base/lanes_double_double.h"
 
 /* e^(2 pi i index / size), from a table of the first half of the circle. */
 static phasor root(const phasor *roots, size_t size, uint64_t index)

@@ -1,8 +1,8 @@
 /* The law of a sum of a few counts, by a fast Fourier transform. */
-#ifndef EE_FOURIER_H
-#define EE_FOURIER_H
+#ifndef EE_CONTOUR_FFT_H
+#define EE_CONTOUR_FFT_H
 
-#include "contour.h"
+#include "distributions/contour.h"
 
 /* The chances of lying at an anchor, 1, 2, ... above it and 1, 2, ... below it. */
 typedef struct {

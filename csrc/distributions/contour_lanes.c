@@ -4,8 +4,8 @@
  * before it is rounded. Then count * log(phi) has a small absolute error at any count. The rounding
  * of the mean only moves the drift, to which a centred sum is insensitive.
  */
-#include "contour.h"
-#include "lanes_complex.h"
+#include "base/lanes_complex.h"
+#include "distributions/contour.h"
 
 #define NEGLIGIBLE_LOG (-36.0)
 /* Aliasing and the terms left out. */

@@ -4,9 +4,9 @@
  * summed itself. Only a probability of at least 0.1 is taken from its complement, which is also
  * the one way to a logarithm that is close to 0.
  */
-#include "discrete_law.h"
+#include "distributions/discrete_law.h"
 
-#include "contour.h"
+#include "distributions/contour.h"
 
 draws ee_draws(double M, wide N)
 {

@@ -4,8 +4,8 @@
 
 #include <stdbool.h>
 
-#include "distributions.h"
-#include "tail_sum.h"
+#include "distributions/distributions.h"
+#include "distributions/tail_sum.h"
 
 /* log 0.9. The complement of a probability below this loses at most one digit. */
 #define LOG_LARGE_TAIL (-0.10536051565782628)

@@ -10,8 +10,8 @@
  *
  * With two species, the lower tail is the middle of the binomial law.
  */
-#include "bounded_counts.h"
-#include "fpenv.h"
+#include "base/fpenv.h"
+#include "distributions/bounded_counts.h"
 
 #define LOG_NEGLIGIBLE (-34.0)
 #define LOG_FEW (-2.2)

@@ -10,10 +10,10 @@
  *                           with the one at r as a single factor, so that the two never cancel
  *   few species, many draws the binomial series of g^n, which is short and hardly alternates
  */
-#include "occupancy_coefficient.h"
+#include "distributions/occupancy_coefficient.h"
 
-#include "contour.h"
-#include "stirling.h"
+#include "base/stirling.h"
+#include "distributions/contour.h"
 
 #define TABLE_SIZE 22 /* r^y / y! for r < 1 is negligible from here on */
 #define MAX_NEWTON_STEPS 40

@@ -2,8 +2,8 @@
 #ifndef EE_OCCUPANCY_COEFFICIENT_H
 #define EE_OCCUPANCY_COEFFICIENT_H
 
+#include "base/double_double_log.h"
 #include "equiexact.h"
-#include "precise.h"
 
 typedef struct {
     double i;

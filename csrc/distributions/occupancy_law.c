@@ -4,9 +4,9 @@
  * Tails are sums of these probabilities. K_1 favours the parity of M when few species are drawn
  * three times, so its even and odd values are summed apart.
  */
-#include "discrete_law.h"
-#include "fpenv.h"
-#include "occupancy_coefficient.h"
+#include "base/fpenv.h"
+#include "distributions/discrete_law.h"
+#include "distributions/occupancy_coefficient.h"
 
 typedef struct {
     discrete_law base;

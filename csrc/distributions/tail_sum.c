@@ -7,7 +7,7 @@
  *
  * A panel reaches at most half-way to the end, where the logarithm may be singular.
  */
-#include "tail_sum.h"
+#include "distributions/tail_sum.h"
 
 #include <stdbool.h>
 

@@ -2,7 +2,7 @@
 #ifndef EE_TAIL_SUM_H
 #define EE_TAIL_SUM_H
 
-#include "precise.h"
+#include "base/double_double_log.h"
 
 typedef log_value (*log_pmf)(const void *law, double x);
 

@@ -5,11 +5,11 @@
  * their pairwise merge (Chan, Golub and LeVeque) add only positive terms; sums of squares would
  * cancel when the estimates agree. A missing root poisons exactly the cuts that would need it.
  */
-#include "cut.h"
+#include "estimation/branch_choice.h"
 
 #include <math.h>
 
-#include "fpenv.h"
+#include "base/fpenv.h"
 
 typedef struct {
     double count, mean, squares;

@@ -1,6 +1,6 @@
 /* The choice of branch in the criterion of Poeschel and Freund. */
-#ifndef EE_CUT_H
-#define EE_CUT_H
+#ifndef EE_BRANCH_CHOICE_H
+#define EE_BRANCH_CHOICE_H
 
 #include "equiexact.h"
 

@@ -9,9 +9,9 @@
  * whose terms do not cancel to first order as the two logarithms do in a sparse sample. h is
  * convex, and the start lies beyond its minimum, so Newton's method converges.
  */
-#include "fpenv.h"
-#include "moments.h"
-#include "stirling.h"
+#include "base/fpenv.h"
+#include "base/stirling.h"
+#include "moments/moments.h"
 
 #define MAX_STEPS 50
 

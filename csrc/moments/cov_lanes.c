@@ -8,7 +8,7 @@
  * var K_0 and var K_1 are far below their means when M < N/2. There var/mean comes from a series
  * in M/N and from a sum of two positive terms, respectively.
  */
-#include "mean.h"
+#include "moments/mean.h"
 
 #define SPARSE_TERMS 19
 

@@ -7,9 +7,9 @@
 #ifndef EE_MEAN_H
 #define EE_MEAN_H
 
-#include "lanes_wide.h"
-#include "moments.h"
-#include "stirling.h"
+#include "base/lanes_double_double.h"
+#include "base/stirling.h"
+#include "moments/moments.h"
 
 typedef struct {
     lanes factor, exponent;

@@ -1,6 +1,6 @@
 /* Array loops for <K_i> and for its peak over N (Poeschel and Freund; the method is in mean.h).
  * An invalid element gets NaN for its value and its error. */
-#include "mean.h"
+#include "moments/mean.h"
 
 /* The mean runs in short passes over a batch. One long pass is a single chain of dependent
  * operations, too long for the processor to overlap with the next element's. */

@@ -1,8 +1,8 @@
 /* The public entry points for moments and roots: each picks a build of its kernel, keeps the
  * caller's floating-point flags and turns the error estimates into a status. */
-#include "moments.h"
+#include "moments/moments.h"
 
-#include "fpenv.h"
+#include "base/fpenv.h"
 
 static ee_status finish(size_t n, const double *error, ee_isa isa, ee_fp_state flags)
 {

@@ -2,8 +2,8 @@
 #ifndef EE_MOMENTS_H
 #define EE_MOMENTS_H
 
-#include "dispatch.h"
-#include "lanes.h"
+#include "base/isa.h"
+#include "base/lanes.h"
 
 EE_DECLARE_LANES(void, ee_mean, (size_t n, const double *i, const double *M, const double *N,
                                  double *value, double *error));

@@ -3,7 +3,7 @@
  * <K_0> and <K_1> rise, so their root is the lower one; <K_M> falls, so its root is the upper one.
  * i = 1 and i = M have closed forms. A root reached only in the limit is INFINITY.
  */
-#include "moments.h"
+#include "moments/moments.h"
 
 #define MAX_STEPS 60
 

@@ -11,7 +11,7 @@
  * g near the peak and an asymptote away from it. Steps are of fourth order, and are plain Newton
  * steps wherever the higher terms are not small. Two steps are the rule.
  */
-#include "mean.h"
+#include "moments/mean.h"
 
 /* Each stage runs over a batch, so that the processor has independent work to overlap. */
 #define BATCH 16

@@ -1,5 +1,5 @@
 /* The status of an array from its error estimates, where NaN marks an invalid element. */
-#include "moments.h"
+#include "moments/moments.h"
 
 ee_status LANES_NAME(ee_worst_status)(size_t n, const double *error, double tolerance)
 {

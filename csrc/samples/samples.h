@@ -2,7 +2,7 @@
 #ifndef EE_SAMPLES_H
 #define EE_SAMPLES_H
 
-#include "dispatch.h"
+#include "base/isa.h"
 
 EE_DECLARE_LANES(ee_status, ee_totals, (size_t samples, const int64_t *offsets,
                                         const int64_t *counts, int64_t *M, int64_t *S,

@@ -2,7 +2,7 @@
  * go into a histogram, and the few large ones are sorted. */
 #include <stdlib.h>
 
-#include "samples.h"
+#include "samples/samples.h"
 
 #define SMALL 1024
 

@@ -1,8 +1,8 @@
 /* One pass over the counts gives M, S and the sum of squares. The inner loop has no branch, for
  * the compiler to vectorise; its unsigned sums may wrap, and are trusted only when the counts
  * seen are too small for that. */
-#include "lanes.h"
-#include "samples.h"
+#include "base/lanes.h"
+#include "samples/samples.h"
 
 static int has_valid_total(size_t n, const int64_t *counts)
 {

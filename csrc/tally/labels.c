@@ -4,7 +4,7 @@
  * together. A cell is quoted if it opens with a quotation mark; inside, a doubled mark stands for
  * one (RFC 4180). The data end with '\n', which stops every loop here.
  */
-#include "tally.h"
+#include "tally/tally.h"
 
 #include <stdlib.h>
 #include <string.h>

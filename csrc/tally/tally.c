@@ -6,7 +6,7 @@
  * probe rarely visits a wrong entry. Keys are compared in full: counts are exact, and neither
  * they nor their order depend on the seed.
  */
-#include "tally.h"
+#include "tally/tally.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -6,7 +6,7 @@
  * `length` bases always lie side by side from `cursor` on. FASTQ qualities are told by their
  * number, since their lines may start with '@' or '+' (Cock et al. 2010).
  */
-#include "tally.h"
+#include "tally/tally.h"
 
 enum { BETWEEN_RECORDS, HEADER, SEQUENCE, SEPARATOR, QUALITY };
 

@@ -4,15 +4,15 @@
  * other statistics always go through the spectra. The automatic choice rests on modelled costs
  * alone, so it never depends on the machine or on what is cached.
  */
-#include "uniformity.h"
+#include "uniformity/uniformity.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "asymptotic.h"
-#include "enumeration.h"
-#include "null_sampler.h"
-#include "pairs.h"
+#include "uniformity/asymptotic/asymptotic.h"
+#include "uniformity/chi2/pairs.h"
+#include "uniformity/enumeration/enumeration.h"
+#include "uniformity/sampling/null_sampler.h"
 
 /* What the automatic choice may spend on one tail, and on one simulation. */
 #define AUTO_EXACT_SECONDS 0.4

@@ -8,12 +8,12 @@
  * As the numbers of cells and draws are fixed, a line may be taken from that function. A score has
  * the chord through base and base + 1 taken away, which leaves sums of small non-negative terms.
  */
-#include "null_law.h"
+#include "uniformity/null_law.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "stirling.h"
+#include "base/stirling.h"
 
 double ee_deviance_at(double x, double mean, double gap)
 {

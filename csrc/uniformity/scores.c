@@ -2,8 +2,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "fpenv.h"
-#include "uniformity.h"
+#include "base/fpenv.h"
+#include "uniformity/uniformity.h"
 
 void ee_spectrum_scores(size_t count, const int64_t *offsets, const int64_t *i, const int64_t *k,
                         const int64_t *M, const int64_t *S, double N, ee_statistic statistic,

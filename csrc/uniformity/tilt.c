@@ -4,11 +4,11 @@
  * conditioned on being positive, which gives the moments in closed form. The function is convex,
  * so every tilt gives a valid Chernoff bound and a search may stop anywhere.
  */
-#include "tilt.h"
+#include "uniformity/tilt.h"
 
 #include <math.h>
 
-#include "lanes.h"
+#include "base/lanes.h"
 
 /* Above this many cells, one rounding in the mass of a cell would mislead even a search. */
 #define ALWAYS_PRECISE_CELLS 1e8

@@ -2,7 +2,7 @@
 #ifndef EE_TILT_H
 #define EE_TILT_H
 
-#include "null_law.h"
+#include "uniformity/null_law.h"
 
 /* Indices of a cell table, both ends included. */
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef EE_UNIFORMITY_H
 #define EE_UNIFORMITY_H
 
-#include "null_law.h"
+#include "uniformity/null_law.h"
 
 typedef enum { EE_EXACT = 0, EE_MONTE_CARLO = 1, EE_ASYMPTOTIC = 2, EE_AUTO = 3 } ee_method;
 

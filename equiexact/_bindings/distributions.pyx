@@ -3,7 +3,7 @@
 from .isa import ISA
 
 
-cdef extern from "distributions.h" nogil:
+cdef extern from "distributions/distributions.h" nogil:
     ctypedef enum ee_isa:
         pass
     ctypedef enum ee_status:

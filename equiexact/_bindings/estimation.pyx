@@ -10,7 +10,7 @@ from .isa import ISA
 cdef ee_isa isa = ISA
 
 
-cdef extern from "cut.h" nogil:
+cdef extern from "estimation/branch_choice.h" nogil:
     void ee_choose_cuts(size_t samples, const int64_t *offsets, const double *lower,
                         const double *upper, int64_t *cut, double *mean, double *deviation,
                         double *scratch)

@@ -6,7 +6,7 @@ from .header cimport ee_isa, ee_totals
 from .isa import ISA
 
 
-cdef extern from "samples.h" nogil:
+cdef extern from "samples/samples.h" nogil:
     void ee_spectra(size_t samples, const int64_t *offsets, const int64_t *counts,
                     int64_t *rows, int64_t *i, int64_t *k)
 

@@ -10,7 +10,7 @@ import os
 import numpy as np
 
 
-cdef extern from "tally.h" nogil:
+cdef extern from "tally/tally.h" nogil:
     ctypedef enum ee_scan_status:
         EE_SCAN_OK
         EE_SCAN_NO_MEMORY

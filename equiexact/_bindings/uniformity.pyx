@@ -7,7 +7,7 @@ from .header cimport ee_isa
 from .isa import ISA
 
 
-cdef extern from "fpenv.h" nogil:
+cdef extern from "base/fpenv.h" nogil:
     ctypedef struct ee_fp_state:
         pass
 
@@ -15,7 +15,7 @@ cdef extern from "fpenv.h" nogil:
     void ee_fp_leave(ee_fp_state saved)
 
 
-cdef extern from "uniformity.h" nogil:
+cdef extern from "uniformity/uniformity.h" nogil:
     enum:
         EE_INEXACT
         EE_TOO_LARGE
@@ -62,7 +62,7 @@ cdef extern from "uniformity.h" nogil:
                               int64_t *numbers, int64_t *firsts)
 
 
-cdef extern from "null_sampler.h" nogil:
+cdef extern from "uniformity/sampling/null_sampler.h" nogil:
     ctypedef struct ee_sampler:
         pass
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .. import _moments
-from .._args import whole
-from .._dispatch import FALLBACK_DIGITS
+from .._fallback import FALLBACK_DIGITS
+from .._support.args import whole
+from . import moments
 from .frozen import Distribution, checked_draws, shape_from_cumulants
 from .quantities import probability
 
@@ -45,7 +45,7 @@ class Distinct(Distribution):
         return expected_distinct(self.M, self.N)
 
     def var(self) -> float:
-        return float(_moments.var(0, self.M, self.N))
+        return float(moments.var(0, self.M, self.N))
 
     def _shape(self) -> tuple[float, float]:
         from ..exact._cumulants import occupancy_cumulants

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._args import MAX_DRAWS, as_array, real_array, show, whole, whole_array
+from .._support.args import MAX_DRAWS, as_array, real_array, show, whole, whole_array
 from . import sampling
 from .quantiles import first_true
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._args import real, show, whole
 from .._bindings.distributions import MAX_MEAN_COUNT
-from .._limits import DEFAULT_MAX_SECONDS, WorkLimitError, check_work
+from .._support.args import real, show, whole
+from .._support.limits import DEFAULT_MAX_SECONDS, WorkLimitError, check_work
 from .frozen import Distribution, checked_draws
 from .quantities import probability
 

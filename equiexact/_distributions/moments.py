@@ -4,8 +4,8 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from ._bindings import moments as _kernels
-from ._dispatch import FALLBACK_DIGITS, MOMENT_TOLERANCE, Parameter, Quantity, evaluate
+from .._bindings import moments as _kernels
+from .._fallback import FALLBACK_DIGITS, MOMENT_TOLERANCE, Parameter, Quantity, evaluate
 
 # These kernels are so quick that threads would queue for the GIL between shorter blocks.
 _BLOCK = 65536

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .. import _moments
-from .._args import whole
-from .._dispatch import FALLBACK_DIGITS
+from .._fallback import FALLBACK_DIGITS
+from .._support.args import whole
 from ..exact._support import support
+from . import moments
 from .distinct import expected_distinct
 from .frozen import Distribution, checked_draws, shape_from_cumulants
 from .quantities import probability
@@ -24,10 +24,10 @@ class Occupancy(Distribution):
         return support(self.i, self.M, self.N)
 
     def mean(self) -> float:
-        return float(_moments.mean(self.i, self.M, self.N))
+        return float(moments.mean(self.i, self.M, self.N))
 
     def var(self) -> float:
-        return float(_moments.var(self.i, self.M, self.N))
+        return float(moments.var(self.i, self.M, self.N))
 
     def _shape(self) -> tuple[float, float]:
         from ..exact._cumulants import occupancy_cumulants

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._args import MAX_DRAWS, show
 from .._bindings import distributions as kernels
-from .._dispatch import FALLBACK_DIGITS, PROBABILITY_TOLERANCE, Parameter, Quantity, evaluate
-from .._limits import WorkLimitError
+from .._fallback import FALLBACK_DIGITS, PROBABILITY_TOLERANCE, Parameter, Quantity, evaluate
+from .._support.args import MAX_DRAWS, show
+from .._support.limits import WorkLimitError
 
 _K = Parameter("k", minimum=-math.inf)
 _DRAWS_AND_SPECIES = Parameter("M"), Parameter("N", minimum=1)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._args import real, show, whole, whole_array
-from ._limits import DEFAULT_MAX_SECONDS, WorkLimitError, check_work
-from ._moments import mean
+from .._support.args import real, show, whole, whole_array
+from .._support.limits import DEFAULT_MAX_SECONDS, WorkLimitError, check_work
+from .moments import mean
 
 _MAX_DEFAULT_RANKS = 10**8
 # Chosen so that the default time limit also keeps the memory to a few gigabytes.

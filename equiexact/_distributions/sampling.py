@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _random
-from .._args import whole
+from .._support import random as _random
+from .._support.args import whole
 
 if TYPE_CHECKING:
     from numpy.random import Generator

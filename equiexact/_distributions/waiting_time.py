@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._args import show, whole
-from .._dispatch import FALLBACK_DIGITS
+from .._fallback import FALLBACK_DIGITS
+from .._support.args import show, whole
 from .frozen import Distribution, checked_draws, shape_from_cumulants
 from .quantities import probability
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._bindings.estimation import choose_cuts
-from .._moments import peak, roots, var
-from .reduction import Spectra
+from .._distributions.moments import peak, roots, var
+from .._samples.reduction import Spectra
 
 Floats = NDArray[np.float64]
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._limits import check_work
-from .._random import generator
+from .._support.limits import check_work
+from .._support.random import generator
 from .branches import Branches
 from .uniformity.sampling import null_seconds, null_spectra
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .reduction import Spectra
+from .._samples.reduction import Spectra
 
 Floats = NDArray[np.float64]
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._args import probability, real, whole
-from .._limits import DEFAULT_MAX_SECONDS
+from .._samples.batches import as_samples
+from .._support.args import probability, real, whole
+from .._support.limits import DEFAULT_MAX_SECONDS
 from .branches import Branches, Floats
 from .calibration import calibrated_z
 from .results import Result, warn_if_empty
-from .samples import as_samples
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._args import MAX_DRAWS, choice, probability
 from .._bindings.estimation import quick_mle
+from .._samples.batches import Samples, as_samples, labelled
+from .._support.args import MAX_DRAWS, choice, probability
 from . import chao1
 from .branches import Branches
 from .likelihood import exact_interval, most_likely
 from .results import Result, warn_if_empty
-from .samples import Samples, as_samples, labelled
 
 _METHODS = ("mle", "paper", "chao1")
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._bindings import estimation as _kernels
-from .._dispatch import MOMENT_TOLERANCE, Parameter, Quantity, evaluate
+from .._fallback import MOMENT_TOLERANCE, Parameter, Quantity, evaluate
 
 Floats = NDArray[np.float64]
 

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._extras import require
-from .samples import Samples
+from .._samples.batches import Samples
+from .._support.extras import require
 
 _SHOWN_ROWS = 20
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._moments import mean, var
-from .._spectrum import Spectrum
+from .._distributions.moments import mean, var
+from .._samples.spectrum import Spectrum
 
 # Rows are judged by the normal approximation, which needs about one species expected.
 _ROW_DEVIATIONS = 2.0

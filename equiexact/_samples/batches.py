@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _dask
-from .._args import MAX_DRAWS, as_array, whole
-from .._counts import unchecked_counts
-from .._extras import require
-from .._spectrum import Spectrum
+from .._support.args import MAX_DRAWS, as_array, whole
+from .._support.extras import require
+from . import dask_collections
+from .counts import unchecked_counts
 from .reduction import CountMatrix, Spectra, Totals, refuse_total
+from .spectrum import Spectrum
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def labelled(values: NDArray[Any], labels: Any) -> Any:
 
 def as_samples(data: Any, axis: int = -1) -> Samples:
     """`axis` is the one along which the species of a sample lie."""
-    if _dask.is_collection(data):
+    if dask_collections.is_collection(data):
         return _from_dask(data, axis)
     if isinstance(data, Spectrum):
         _species_axis(axis, 1)
@@ -142,7 +142,7 @@ def _from_dask(data: Any, axis: int) -> Samples:
         data = data if species_axis else data.T
         data = data.rechunk({1: -1}) if data.numblocks[1] > 1 else data
 
-    parts, labels = zip(*_dask.map_blocks(_reduce_block, data), strict=True)
+    parts, labels = zip(*dask_collections.map_blocks(_reduce_block, data), strict=True)
     spectra = Spectra.join([(np.diff(part.offsets), part.i, part.k) for part in parts])
     index = labels[0].append(list(labels[1:])) if is_frame else None
     return Samples(spectra, (len(spectra.offsets) - 1,), index)

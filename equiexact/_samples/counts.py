@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._args import as_array, real_array, show, whole_array
+from .._support.args import as_array, real_array, show, whole_array
 
 
 def unchecked_counts(name: str, counts: Any) -> NDArray[Any]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ._extras import require
+from .._support.extras import require
 
 Tally = Callable[[Any], Mapping[int, int]]
 

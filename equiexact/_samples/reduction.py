@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._args import MAX_DRAWS, show
 from .._bindings import samples as _kernels
-from .._counts import checked_counts
-from .._workers import run_blocks
+from .._support.args import MAX_DRAWS, show
+from .._support.workers import run_blocks
+from .counts import checked_counts
 
 Integers = NDArray[np.int64]
 T = TypeVar("T")

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _dask
-from ._args import show, whole
-from ._counts import checked_counts, unchecked_counts
+from .._support.args import show, whole
+from . import dask_collections
+from .counts import checked_counts, unchecked_counts
 
 
 class Spectrum(Mapping[int, int]):
@@ -83,8 +83,8 @@ class Spectrum(Mapping[int, int]):
         """
         if isinstance(counts, Spectrum):
             return counts
-        if _dask.is_collection(counts):
-            return Spectrum(_dask.rows_from_counts(counts, _tally_counts))
+        if dask_collections.is_collection(counts):
+            return Spectrum(dask_collections.rows_from_counts(counts, _tally_counts))
         return Spectrum(_tally_counts(counts))
 
     @staticmethod
@@ -96,8 +96,8 @@ class Spectrum(Mapping[int, int]):
         >>> ee.Spectrum.from_labels(["fox", "owl", "fox"])
         Spectrum({1: 1, 2: 1})
         """
-        if _dask.is_collection(labels):
-            return Spectrum(_dask.rows_from_labels(labels, _tally_counts))
+        if dask_collections.is_collection(labels):
+            return Spectrum(dask_collections.rows_from_labels(labels, _tally_counts))
         return Spectrum.from_counts(_count_labels(labels))
 
     def __getitem__(self, i: int) -> int:

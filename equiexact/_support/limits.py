@@ -2,7 +2,7 @@
 
 import math
 
-from ._args import real
+from .args import real
 
 DEFAULT_MAX_SECONDS = 60.0
 

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+_PACKAGE = Path(__file__).parents[1]
+
 
 def get_include() -> str:
     """The folder that holds the C header, ``equiexact.h``.
@@ -12,9 +14,9 @@ def get_include() -> str:
     >>> os.listdir(ee.get_include())
     ['equiexact.h']
     """
-    return str(Path(__file__).parent / "include")
+    return str(_PACKAGE / "include")
 
 
 def get_library_dir() -> str:
     """The folder that holds the static library. Link with ``-lequiexact -lm``."""
-    return str(Path(__file__).parent / "lib")
+    return str(_PACKAGE / "lib")

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ._extras import optional
+from .extras import optional
 
 _QUIET_SECONDS = 0.5
 

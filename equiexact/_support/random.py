@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ._args import show, whole
+from .args import show, whole
 
 
 def generator(rng: Any, name: str = "rng") -> np.random.Generator:

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
-from ._args import whole
+from .args import whole
 
 T = TypeVar("T")
 

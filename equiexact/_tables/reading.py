@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from .._args import show
+from .._support.args import show
 from ..io._text import MAX_BYTES, MAX_LINE_BYTES, Source, Text, open_text
 from .cells import CellError, parse_fraction, parse_number, parse_whole
 from .layout import COLUMNS, FORMAT_NAME, FORMAT_VERSION, OPTIONAL_COLUMNS, PROBABILITY_COLUMNS

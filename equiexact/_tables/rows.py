@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, product
 
-from .._args import show
-from .._limits import check_work
+from .._support.args import show
+from .._support.limits import check_work
 from ..exact._integers import flint, fraction, fraction_text, integer_text, scientific
 from ..exact._shift import Advance
 from ..exact._table import Table, build_table, check_table_work, table_cost, table_keys

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from .._args import choice, real, show
-from .._limits import DEFAULT_MAX_SECONDS
-from .._progress import progress
+from .._support.args import choice, real, show
+from .._support.limits import DEFAULT_MAX_SECONDS
+from .._support.progress import progress
 from . import candidate, reference
 from .compare import Tolerance, compare
 from .grid import make_grid

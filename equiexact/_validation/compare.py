@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from .._args import Real, show
+from .._support.args import Real, show
 from ..exact._precision import bits_for, precision
 from ..exact._support import is_possible, support
 from . import reference

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._args import as_array, show
-from .._limits import check_work
+from .._support.args import as_array, show
+from .._support.limits import check_work
 from .quantities import ARGUMENTS, LAWS, LEAST_SECONDS_A_POINT, checked_argument, default_grid
 
 

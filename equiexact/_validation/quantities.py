@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
-from .._args import real, whole
+from .._support.args import real, whole
 
 ARGUMENTS = {
     "mean": ("i", "M", "N"),

@@ -5,9 +5,9 @@ import numbers
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .._args import Real, show
-from .._escape import terminal_text
-from .._extras import require
+from .._support.args import Real, show
+from .._support.escape import terminal_text
+from .._support.extras import require
 
 _SHOWN_FAILURES = 5
 _SHOWN_DIGITS = 17

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from .._escape import terminal_text
+from .._support.escape import terminal_text
 from . import power, table, test, validate
 
 _BAD_INPUT = 2

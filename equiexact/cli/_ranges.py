@@ -2,7 +2,7 @@
 
 import re
 
-from .._args import show, whole
+from .._support.args import show, whole
 from .._tables.cells import CellError, parse_whole
 
 _LONGEST_POWER_BITS = 10**6

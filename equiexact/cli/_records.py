@@ -11,12 +11,12 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from .._args import MAX_DRAWS
-from .._escape import csv_text
 from .._inference.criterion import criterion
 from .._inference.estimate import estimate
 from .._inference.standouts import standouts
 from .._inference.uniformity import uniformity_test
+from .._support.args import MAX_DRAWS
+from .._support.escape import csv_text
 from ..io import Sample
 
 Record = dict[str, Any]

@@ -5,7 +5,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from .._escape import terminal_text
+from .._support.escape import terminal_text
 from ._records import Record
 from ._settings import describe_test
 

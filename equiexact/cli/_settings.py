@@ -3,9 +3,9 @@
 import argparse
 from collections.abc import Callable
 
-from .._args import probability, whole
 from .._inference.uniformity.pvalues import ALTERNATIVES, STATISTICS
-from .._limits import DEFAULT_MAX_SECONDS
+from .._support.args import probability, whole
+from .._support.limits import DEFAULT_MAX_SECONDS
 
 
 def add_test_arguments(parser: argparse.ArgumentParser) -> Callable[..., object]:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._args import probability, show, whole
 from .._inference.planning.api import DEFAULT_RESAMPLES, power, sample_size
+from .._support.args import probability, show, whole
 from ._ranges import parse_ranges
 from ._settings import add_test_arguments, check_test_arguments, describe_test
 

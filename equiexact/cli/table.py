@@ -9,8 +9,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from .._args import show, whole
-from .._progress import progress
+from .._support.args import show, whole
+from .._support.progress import progress
 from .._tables.formats import FORMATS, SUFFIXES
 from .._tables.layout import COLUMNS
 from ._ranges import parse_ranges

@@ -4,8 +4,8 @@ import argparse
 import sys
 from typing import Any
 
-from .._args import show
 from .._inference.uniformity.pvalues import METHODS
+from .._support.args import show
 from ..io import Sample
 from ._input import add_input_arguments, read_input
 from ._records import Record, make_records, write_csv, write_json

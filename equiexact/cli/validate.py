@@ -5,7 +5,7 @@ import json
 import math
 from typing import Any
 
-from .._args import whole
+from .._support.args import whole
 from .._validation.quantities import ARGUMENTS, DEFAULT_FLOOR, DEFAULT_RTOL
 from .._validation.report import Point, Validation, number_text
 from ._settings import add_time_limit

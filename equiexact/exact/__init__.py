@@ -1,6 +1,6 @@
 """The exact back end: integers, Fractions and mpmath. It never calls the C kernels."""
 
-from .._lazy import lazy_names
+from .._support.lazy import lazy_names
 
 # Type checkers read the same names from __init__.pyi.
 __all__, __getattr__, __dir__ = lazy_names(

@@ -12,7 +12,7 @@ import numbers
 from fractions import Fraction
 from typing import Any
 
-from .._extras import optional
+from .._support.extras import optional
 
 # Python's limit can be set as low as 640 digits.
 _SAFE_DIGITS = 600

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from .._args import show, whole
-from .._limits import DEFAULT_MAX_SECONDS, check_work
+from .._support.args import show, whole
+from .._support.limits import DEFAULT_MAX_SECONDS, check_work
 from . import _moments, _occupancy
 from ._bounded import bounded_count, bounded_count_seconds
 from ._cumulants import occupancy_cumulants, waiting_cumulants

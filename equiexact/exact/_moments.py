@@ -4,8 +4,8 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from .._args import real, show, whole
-from .._limits import DEFAULT_MAX_SECONDS, check_work
+from .._support.args import real, show, whole
+from .._support.limits import DEFAULT_MAX_SECONDS, check_work
 from ._precision import to_digits, to_mpf
 
 # Reducing a Fraction is quadratic in its length, and outweighs the rest.

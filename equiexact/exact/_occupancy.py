@@ -3,8 +3,8 @@
 from fractions import Fraction
 from typing import Any
 
-from .._args import show, whole
-from .._limits import DEFAULT_MAX_SECONDS, check_work
+from .._support.args import show, whole
+from .._support.limits import DEFAULT_MAX_SECONDS, check_work
 from ._integers import fraction
 from ._precision import bits_for, export, to_digits
 from ._sieve import Sieve

@@ -9,7 +9,7 @@ from typing import Any
 
 import mpmath
 
-from .._args import Real, whole
+from .._support.args import Real, whole
 
 _GUARD_BITS = 24
 

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from .._args import real, whole
+from .._support.args import real, whole
 from ._moments import log_binomial, mean
 from ._precision import bits_for, export, precision, to_digits, to_mpf
 

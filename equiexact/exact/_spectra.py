@@ -6,9 +6,9 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from .._args import choice, show, whole
-from .._limits import DEFAULT_MAX_SECONDS, check_work
-from .._spectrum import Spectrum
+from .._samples.spectrum import Spectrum
+from .._support.args import choice, show, whole
+from .._support.limits import DEFAULT_MAX_SECONDS, check_work
 from . import _pairs
 from ._integers import big, binomial, flint, fraction
 

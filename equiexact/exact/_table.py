@@ -10,8 +10,8 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
-from .._args import real, show, whole
-from .._limits import DEFAULT_MAX_SECONDS, WorkLimitError, check_work
+from .._support.args import real, show, whole
+from .._support.limits import DEFAULT_MAX_SECONDS, WorkLimitError, check_work
 from ._integers import big, flint, fraction
 from ._shift import Advance, largest_k, occupancy_counts
 

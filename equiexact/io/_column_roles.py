@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 
 from . import _vocabulary as words
 from ._delimited import WHITESPACE
-from ._grid import Grid
 from ._messages import option, quote
 from ._options import Options
 from ._splitting import COUNT_FIRST, COUNT_LAST, UNIQ
+from ._table_layout import Grid
 
 _MEANINGS = {
     "counts": "a count for each species",

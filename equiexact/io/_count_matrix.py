@@ -9,12 +9,12 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
+from ._column_roles import Roles
 from ._delimited import WHOLE_LINE, Row
-from ._grid import Grid
 from ._messages import option, plural, quote
 from ._numbers import NotACountError, doubtful_mark, is_missing, other_mark, parse_count
 from ._options import Options
-from ._roles import Roles
+from ._table_layout import Grid
 from ._vocabulary import names_total
 
 EMPTY = -1

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._spectrum import Spectrum
-from ._body import Body, fill_empty_cells, read_body
-from ._grid import Grid
+from .._samples.spectrum import Spectrum
+from ._column_roles import Roles
+from ._count_matrix import Body, fill_empty_cells, read_body
 from ._messages import option, plural
 from ._options import Options
-from ._roles import Roles
 from ._sample import Sample, make_sample
 from ._species import Species, merge_repeats
 from ._splitting import UNIQ
+from ._table_layout import Grid
 from ._totals import drop_totals
 
 _JELLYFISH_LAST_BIN = 10_001

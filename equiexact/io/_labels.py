@@ -6,12 +6,12 @@ import re
 
 from .._bindings.tally import LabelTally
 from ._delimited import WHOLE_LINE, split_line, split_rows
-from ._grid import Grid
 from ._messages import option, plural, quote
 from ._numbers import is_number
 from ._options import Options
 from ._sample import Sample, make_sample
 from ._species import tallied_species
+from ._table_layout import Grid
 from ._vocabulary import names_total
 
 # Labels come joined by zero bytes.

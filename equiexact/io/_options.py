@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .._args import choice, whole
 from .._bindings.tally import MAX_WORD_LENGTH
+from .._support.args import choice, whole
 from ._delimited import WHITESPACE, WHOLE_LINE
 from ._messages import option
 

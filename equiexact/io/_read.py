@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, Literal, overload
 
-from .._args import whole
+from .._support.args import whole
+from ._column_roles import assign_roles
 from ._counts import read_counts, read_spectrum
-from ._grid import read_grid
 from ._labels import read_labels
 from ._options import Options
-from ._roles import assign_roles
 from ._sample import Sample
 from ._sequences import holds_sequences, read_sequences
 from ._table import read_table
+from ._table_layout import read_grid
 from ._text import MAX_BYTES, MAX_LINE_BYTES, Source, open_text
 
 # Counts, spectra and tables are held in memory, while labels and sequences stream.

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._spectrum import Spectrum
+from .._samples.spectrum import Spectrum
 from ._species import Species
 from ._text import Text
 

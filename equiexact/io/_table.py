@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ._body import EMPTY, Body, fill_empty_cells, read_body
+from ._column_roles import Roles
+from ._count_matrix import EMPTY, Body, fill_empty_cells, read_body
 from ._counts import column_labels, row_labels
-from ._grid import Grid
 from ._messages import option, plural, quote, quote_all
 from ._options import Options
-from ._roles import Roles
 from ._sample import Sample, make_samples
 from ._species import Species, merge_repeats, tidy
+from ._table_layout import Grid
 from ._totals import drop_totals
 from ._vocabulary import names_sample, names_species, names_total, numbered_kind
 

@@ -16,8 +16,8 @@ from typing import IO, Any, TypeAlias
 
 import numpy as np
 
-from .._args import whole
-from .._progress import progress
+from .._support.args import whole
+from .._support.progress import progress
 from ._encoding import Transcoder, UndecodableError
 from ._messages import option
 from ._workbook import sheet_as_text

@@ -7,10 +7,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ._body import EMPTY, Body
-from ._grid import Grid
+from ._count_matrix import EMPTY, Body
 from ._messages import option, quote
 from ._options import Options
+from ._table_layout import Grid
 from ._vocabulary import may_name_total, names_total
 
 _HINTS = ("tota", "sum", "som", "all", "gesamt")  # one of these is in every name of a total

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from .._extras import require
+from .._support.extras import require
 from ._messages import option, quote, quote_all
 
 if TYPE_CHECKING:

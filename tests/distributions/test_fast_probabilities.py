@@ -8,12 +8,12 @@ from pathlib import Path
 import mpmath
 import numpy as np
 import pytest
-from enumeration import SMALL_CASES, law_of
 
 import equiexact as ee
-from benchmarks import law_references, law_sweeps
 from equiexact._distributions.distinct import distinct_cdf, distinct_sf
 from equiexact._distributions.quantities import probability
+from tests.references import law_references, law_sweeps
+from tests.references.enumeration import SMALL_CASES, law_of
 
 FUNCTIONS = [ee.pmf, ee.logpmf, ee.cdf, ee.sf]
 
@@ -57,7 +57,7 @@ def test_sweeps_keep_the_promise_and_their_estimates(sweep, cases):
 
 def test_the_portable_build_keeps_the_promise():
     script = (
-        "from benchmarks.law_sweeps import *\n"
+        "from tests.references.law_sweeps import *\n"
         "from equiexact._bindings.isa import ISA_NAME\n"
         "found = [whole_tables(25, 3, 600), large_points(40, 3), whole_max_counts(12, 3, 300)]\n"
         "print(ISA_NAME, max(f.worst_error for f in found), max(f.worst_share for f in found))"

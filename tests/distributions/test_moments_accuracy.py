@@ -5,9 +5,9 @@ import sys
 import mpmath
 import numpy as np
 import pytest
-from moment_cases import moment_points, root_points
 
 import equiexact as ee
+from tests.references.moment_cases import moment_points, root_points
 
 nan, inf = math.nan, math.inf
 

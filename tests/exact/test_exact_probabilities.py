@@ -3,9 +3,9 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from enumeration import SMALL_CASES, law_of
 
 import equiexact as ee
+from tests.references.enumeration import SMALL_CASES, law_of
 
 
 def as_fraction(value):

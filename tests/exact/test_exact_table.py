@@ -77,7 +77,7 @@ def test_published_values():
 def test_split_products_equal_the_baseline(monkeypatch):
     pytest.importorskip("flint")
     pytest.importorskip("gmpy2")
-    from benchmarks.table_baseline import table_baseline
+    from tests.references.table_baseline import table_baseline
 
     monkeypatch.setattr(_shift, "_PRODUCT_BITS", 2**18)
     assert list(ee.exact.table(1, 1000, 1000).counts) == table_baseline(1, 1000, 1000)

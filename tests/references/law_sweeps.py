@@ -1,4 +1,4 @@
-"""Seeded sweeps of the fast probabilities: `python -m benchmarks.law_sweeps` prints a table."""
+"""Seeded sweeps of the fast probabilities. Run as a module, it prints a table of their errors."""
 
 import itertools
 import math

@@ -1,6 +1,6 @@
 import pytest
 
-from equiexact._escape import csv_text, latex_text, markdown_text, terminal_text
+from equiexact._support.escape import csv_text, latex_text, markdown_text, terminal_text
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@
  * carried by one large count, whose chance is summed directly. A lower tail uses the double
  * saddlepoint formula of Skovgaard (1987). Each is moved by half the gap between attainable scores.
  */
-#include "asymptotic.h"
+#include "uniformity/asymptotic/asymptotic.h"
 
 #include <math.h>
 
-#include "tilt.h"
+#include "uniformity/tilt.h"
 
 #define TABLE_DEPTH 745.0
 #define MOMENT_DEPTH 40.0

@@ -2,7 +2,7 @@
 #ifndef EE_ASYMPTOTIC_H
 #define EE_ASYMPTOTIC_H
 
-#include "null_law.h"
+#include "uniformity/null_law.h"
 
 typedef struct {
     ee_cell_table table;

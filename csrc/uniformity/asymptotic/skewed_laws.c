@@ -5,7 +5,7 @@
  */
 #include <math.h>
 
-#include "asymptotic.h"
+#include "uniformity/asymptotic/asymptotic.h"
 
 #define LARGE_SHAPE 100
 

@@ -5,7 +5,7 @@
  */
 #include <math.h>
 
-#include "pairs.h"
+#include "uniformity/chi2/pairs.h"
 
 #define MAX_ROWS 0x1p22
 #define MAX_COLUMNS 0x1p19

@@ -1,16 +1,16 @@
 /* One row of the Fourier grid of a piece: the sum over the angles of the number of draws, at one
- * angle of the score. Included only by pairs_inversion_lanes.c.
+ * angle of the score. Included only by inversion_lanes.c.
  *
  * With l and h the characteristic functions of a low and a high cell, and r their odds, that of the
  * band is ((l + r h)^n - l^n) / ((1 + r)^n - 1). It is formed without that subtraction. For many
  * cells l - 1 is carried instead of l, so that rounding does not grow with n.
  */
-#ifndef EE_PAIRS_ROW_H
-#define EE_PAIRS_ROW_H
+#ifndef EE_GRID_ROW_H
+#define EE_GRID_ROW_H
 
-#include "fft.h"
-#include "lanes_complex.h"
-#include "pairs.h"
+#include "base/fft.h"
+#include "base/lanes_complex.h"
+#include "uniformity/chi2/pairs.h"
 
 /* With so few cells, looking for negligible nodes costs more than it saves. */
 #define ALL_NODES_MATTER 16

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "pairs_row.h"
+#include "uniformity/chi2/grid_row.h"
 
 #define ARRAYS_PER_NODE 19
 

@@ -3,8 +3,8 @@
 #ifndef EE_PAIRS_H
 #define EE_PAIRS_H
 
-#include "dispatch.h"
-#include "tilt.h"
+#include "base/isa.h"
+#include "uniformity/tilt.h"
 
 /* Up to this many cells, powers are taken by squaring; beyond it, through logarithms. */
 #define EE_FEW_CELLS 48

@@ -9,7 +9,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "pairs.h"
+#include "uniformity/chi2/pairs.h"
 
 #define SEARCH_TOLERANCE 0.02
 #define LOG_UNDERFLOW (-750.0)

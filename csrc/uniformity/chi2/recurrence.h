@@ -1,9 +1,9 @@
 /* Tails of the number of matching pairs by a recurrence, for laws with few repeats per cell. */
-#ifndef EE_PAIRS_RECURRENCE_H
-#define EE_PAIRS_RECURRENCE_H
+#ifndef EE_RECURRENCE_H
+#define EE_RECURRENCE_H
 
-#include "dispatch.h"
-#include "null_law.h"
+#include "base/isa.h"
+#include "uniformity/null_law.h"
 
 /* The number of scores, from 0 on, whose tails the recurrence finds quickly. It is 0 for a law
  * that is too large, or in which it would cancel. */

@@ -8,11 +8,11 @@
  * Every term is positive up to m = n + 1. Beyond it the same recurrence on absolute values runs
  * alongside, and bounds the rounding error.
  */
-#include "pairs_recurrence.h"
+#include "uniformity/chi2/recurrence.h"
 
 #include <stdlib.h>
 
-#include "lanes.h"
+#include "base/lanes.h"
 
 /* The weights grow like e^m, and must fit a double. */
 #define MAX_EXCESS 520

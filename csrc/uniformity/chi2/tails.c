@@ -10,9 +10,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lanes.h"
-#include "pairs.h"
-#include "pairs_recurrence.h"
+#include "base/lanes.h"
+#include "uniformity/chi2/pairs.h"
+#include "uniformity/chi2/recurrence.h"
 
 #define TABLE_DEPTH 760.0
 #define CARE_LEVELS 2

@@ -1,8 +1,8 @@
 /* The number of spectra of a law and, where they are few, the whole law of the score as a list. */
 #include <stdlib.h>
 
-#include "enumeration.h"
-#include "spectrum_weights.h"
+#include "uniformity/enumeration/enumeration.h"
+#include "uniformity/enumeration/spectrum_weights.h"
 
 #define COUNTED_EXCESS 2048
 #define VERY_MANY 1e18

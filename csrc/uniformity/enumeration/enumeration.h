@@ -2,7 +2,7 @@
 #ifndef EE_ENUMERATION_H
 #define EE_ENUMERATION_H
 
-#include "null_law.h"
+#include "uniformity/null_law.h"
 
 /* The modelled cost of one step of an enumeration. */
 #define EE_STEP_SECONDS 6e-8

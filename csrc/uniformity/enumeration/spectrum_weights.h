@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-#include "lanes.h"
-#include "null_law.h"
+#include "base/lanes.h"
+#include "uniformity/null_law.h"
 
 typedef struct {
     double score, expected, log_expected;

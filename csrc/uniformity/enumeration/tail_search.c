@@ -5,12 +5,12 @@
  * by its weight, which is remembered (as in the network algorithm of Mehta and Patel, 1983).
  * All terms are positive. A sum is cut once its terms, which are unimodal, fall below rounding.
  */
-#include "enumeration.h"
+#include "uniformity/enumeration/enumeration.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "spectrum_weights.h"
+#include "uniformity/enumeration/spectrum_weights.h"
 
 #define CLASS_SLOTS 8192
 #define MAX_MEMO_SLOTS ((size_t)1 << 21)

@@ -6,11 +6,11 @@
  * DeSalvo, 2016). The cost does not grow with the number of cells. For a few large counts it is
  * cheaper to draw a multinomial cell by cell and, given S, start again if a cell is empty.
  */
-#include "null_sampler.h"
+#include "uniformity/sampling/null_sampler.h"
 
 #include <stdlib.h>
 
-#include "variates.h"
+#include "uniformity/sampling/variates.h"
 
 #define TABLE_DEPTH 50.0
 #define MAX_TABLE_RATE 1e8

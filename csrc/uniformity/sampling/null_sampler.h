@@ -2,7 +2,7 @@
 #ifndef EE_NULL_SAMPLER_H
 #define EE_NULL_SAMPLER_H
 
-#include "null_law.h"
+#include "uniformity/null_law.h"
 
 /* The modelled cost of one sample. */
 double ee_sampler_seconds(const ee_null *law);

@@ -10,7 +10,7 @@
 
 #include <math.h>
 
-#include "null_law.h"
+#include "uniformity/null_law.h"
 
 typedef struct {
     uint64_t word[4];

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._args import MAX_DRAWS, probability, real_array, show, whole, whole_array
-from ..._limits import DEFAULT_MAX_SECONDS, check_work
-from ..._random import generator, seed_from
-from ..reduction import refuse_total
+from ..._samples.reduction import refuse_total
+from ..._support.args import MAX_DRAWS, probability, real_array, show, whole, whole_array
+from ..._support.limits import DEFAULT_MAX_SECONDS, check_work
+from ..._support.random import generator, seed_from
 from ..results import Result
 from ..uniformity.verdict import checked_request
 from .drawing import count_blocks, drawing_seconds

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..samples import as_samples
+from ..._samples.batches import as_samples
 from ..uniformity.pvalues import Cases, Request, find_cases, outcomes_of
 
 

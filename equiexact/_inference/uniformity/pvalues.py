@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._bindings import uniformity as _kernels
-from ..._dispatch import AccuracyWarning
-from ..._limits import WorkLimitError, check_work
-from ..._workers import run_blocks, worker_count
-from ..reduction import Integers
-from ..samples import Samples
+from ..._fallback import AccuracyWarning
+from ..._samples.batches import Samples
+from ..._samples.reduction import Integers
+from ..._support.limits import WorkLimitError, check_work
+from ..._support.workers import run_blocks, worker_count
 
 # In the order of their codes in C.
 STATISTICS = ("chi2", "g", "probability")

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..._samples.batches import labelled
 from ..results import Result
-from ..samples import labelled
 from .pvalues import METHODS
 
 # An empty sample has the code -1.

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._args import MAX_DRAWS, whole
 from ..._bindings import uniformity as _kernels
-from ..._limits import WorkLimitError
-from ..._random import seed_from
-from ..reduction import Spectra, refuse_total
+from ..._samples.reduction import Spectra, refuse_total
+from ..._support.args import MAX_DRAWS, whole
+from ..._support.limits import WorkLimitError
+from ..._support.random import seed_from
 
 _BLOCK_ROWS = 1 << 18
 

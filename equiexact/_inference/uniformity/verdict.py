@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._args import choice, real, show, whole
-from ..._limits import DEFAULT_MAX_SECONDS
-from ..._random import seed_from
-from ..reduction import Integers
+from ..._samples.batches import Samples, as_samples
+from ..._samples.reduction import Integers
+from ..._support.args import choice, real, show, whole
+from ..._support.limits import DEFAULT_MAX_SECONDS
+from ..._support.random import seed_from
 from ..results import warn_if_empty
-from ..samples import Samples, as_samples
 from .pvalues import ALTERNATIVES, METHODS, STATISTICS, Request, find_cases, outcomes_of
 from .result import UniformityResult
 

@@ -10,8 +10,8 @@ import pytest
 from scipy import stats
 
 import equiexact as ee
-from benchmarks.study_worst_cases import random_cases
 from equiexact._bindings import uniformity as kernels
+from tests.references.random_spectra import random_cases
 
 COUNTS = np.random.default_rng(0).multinomial(np.arange(30, 90), np.full(30, 1 / 30))
 DIE = [1_000_000, 1_001_000, 1_002_000, 999_000, 998_000, 1_000_500]

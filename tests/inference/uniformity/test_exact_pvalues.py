@@ -5,7 +5,9 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from null_references import (
+
+import equiexact as ee
+from tests.references.null_references import (
     ORDERS,
     all_samples,
     enumerated_law,
@@ -13,8 +15,6 @@ from null_references import (
     sparse_law,
     spectra_of,
 )
-
-import equiexact as ee
 
 STATISTICS = ["chi2", "g", "probability"]
 ALTERNATIVES = ["greater", "less", "two-sided"]

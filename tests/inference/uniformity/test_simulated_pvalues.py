@@ -3,11 +3,11 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from null_references import all_samples, enumerated_pvalue, spectra_of, ways
 from scipy import stats
 
 import equiexact as ee
 from equiexact._inference.uniformity.sampling import null_spectra
+from tests.references.null_references import all_samples, enumerated_pvalue, spectra_of, ways
 
 
 def assert_within_noise(simulated, truth, resamples):

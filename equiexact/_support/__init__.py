@@ -1,0 +1,1 @@
+"""Argument checks, limits, threads, progress and extras. Nothing here knows any mathematics."""
