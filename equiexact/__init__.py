@@ -5,8 +5,11 @@ seen. Start with `uniformity_test` and `estimate`; `exact` holds the exact back 
 """
 
 from ._support.lazy import lazy_names
+from ._support.pickling import forward_moved_modules
 
 __version__ = "0.1.0"
+
+forward_moved_modules()
 
 # Type checkers read the same names from __init__.pyi.
 __all__, __getattr__, __dir__ = lazy_names(
@@ -28,5 +31,17 @@ __all__, __getattr__, __dir__ = lazy_names(
         ".io": "read",
         ".exact": "exact",
         ".plot": "plot",
+    },
+    pickled={
+        "._distributions.distinct": "Distinct",
+        "._distributions.max_count": "MaxCount",
+        "._distributions.occupancy": "Occupancy",
+        "._distributions.waiting_time": "WaitingTime",
+        "._inference.criterion": "CriterionResult",
+        "._inference.estimate": "Estimate",
+        "._inference.planning.api": "PowerResult",
+        "._inference.uniformity.result": "UniformityResult",
+        "._tables.reading": "StoredTable",
+        "._validation.report": "Point Validation",
     },
 )

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._support import args as _args
+from ._support.pickling import pickled_in
 from ._support.workers import run_blocks, worker_count
 
 MOMENT_TOLERANCE = 1e-12
@@ -26,10 +27,12 @@ _LONG_ARRAY = 2**17
 _METHODS = ("auto", "fast", "exact")
 
 
+@pickled_in("equiexact")
 class AccuracyWarning(RuntimeWarning):
     """With ``method="fast"``, a value may have missed the promised accuracy."""
 
 
+@pickled_in("equiexact")
 class Evaluation(NamedTuple):
     """What an elementwise function returns with ``full_output=True``.
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._fallback import FALLBACK_DIGITS
 from .._support.args import whole
+from .._support.pickling import pickled_in
 from . import moments
 from .frozen import Distribution, checked_draws, shape_from_cumulants
 from .quantities import probability
@@ -31,6 +32,7 @@ def expected_distinct(M: int, N: int) -> float:
     return -N * math.expm1(M * math.log1p(-1 / N))
 
 
+@pickled_in("equiexact")
 @dataclass(frozen=True)
 class Distinct(Distribution):
     """The number of species seen."""

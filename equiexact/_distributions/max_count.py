@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .._bindings.distributions import MAX_MEAN_COUNT
 from .._support.args import real, show, whole
 from .._support.limits import DEFAULT_MAX_SECONDS, WorkLimitError, check_work
+from .._support.pickling import pickled_in
 from .frozen import Distribution, checked_draws
 from .quantities import probability
 
@@ -40,6 +41,7 @@ def _stride_weights(stride: int, levels: int) -> NDArray[np.float64]:
     return weights
 
 
+@pickled_in("equiexact")
 @dataclass(frozen=True)
 class MaxCount(Distribution):
     """The count of the commonest species."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from .._fallback import FALLBACK_DIGITS
 from .._support.args import whole
+from .._support.pickling import pickled_in
 from ..exact._support import support
 from . import moments
 from .distinct import expected_distinct
@@ -12,6 +13,7 @@ from .frozen import Distribution, checked_draws, shape_from_cumulants
 from .quantities import probability
 
 
+@pickled_in("equiexact")
 @dataclass(frozen=True)
 class Occupancy(Distribution):
     """The number of species drawn exactly i times."""

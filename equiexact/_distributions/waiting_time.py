@@ -9,6 +9,7 @@ import numpy as np
 
 from .._fallback import FALLBACK_DIGITS
 from .._support.args import show, whole
+from .._support.pickling import pickled_in
 from .frozen import Distribution, checked_draws, shape_from_cumulants
 from .quantities import probability
 
@@ -16,6 +17,7 @@ from .quantities import probability
 _OF_DISTINCT = {"cdf": "sf", "sf": "cdf", "logcdf": "logsf", "logsf": "logcdf"}
 
 
+@pickled_in("equiexact")
 @dataclass(frozen=True)
 class WaitingTime(Distribution):
     """The number of draws until S species are seen."""

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from .._samples.batches import as_samples
 from .._support.args import probability, real, whole
 from .._support.limits import DEFAULT_MAX_SECONDS
+from .._support.pickling import pickled_in
 from .branches import Branches, Floats
 from .calibration import calibrated_z
 from .results import Result, warn_if_empty
 
 
+@pickled_in("equiexact")
 @dataclass(frozen=True, repr=False, eq=False)
 class CriterionResult(Result):
     """What `criterion` returns.

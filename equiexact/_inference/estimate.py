@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._bindings.estimation import quick_mle
 from .._samples.batches import Samples, as_samples, labelled
 from .._support.args import MAX_DRAWS, choice, probability
+from .._support.pickling import pickled_in
 from . import chao1
 from .branches import Branches
 from .likelihood import exact_interval, most_likely
@@ -19,6 +20,7 @@ from .results import Result, warn_if_empty
 _METHODS = ("mle", "paper", "chao1")
 
 
+@pickled_in("equiexact")
 @dataclass(frozen=True, repr=False, eq=False)
 class Estimate(Result):
     """What `estimate` returns. For a batch, each attribute but `method` has a value a sample.

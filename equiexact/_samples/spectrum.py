@@ -11,10 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.args import show, whole
+from .._support.pickling import pickled_in
 from . import dask_collections
 from .counts import checked_counts, unchecked_counts
 
 
+@pickled_in("equiexact")
 class Spectrum(Mapping[int, int]):
     """How many species were seen once, twice, and so on: an immutable mapping ``{i: k}``.
 

@@ -3,10 +3,12 @@
 import math
 
 from .args import real
+from .pickling import pickled_in
 
 DEFAULT_MAX_SECONDS = 60.0
 
 
+@pickled_in("equiexact")
 class WorkLimitError(ValueError):
     """The work would pass a documented limit. The message names it and the way to raise it."""
 

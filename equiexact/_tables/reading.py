@@ -7,12 +7,14 @@ from functools import partial
 from typing import Any
 
 from .._support.args import show
+from .._support.pickling import pickled_in
 from ..io._text import MAX_BYTES, MAX_LINE_BYTES, Source, Text, open_text
 from .cells import CellError, parse_fraction, parse_number, parse_whole
 from .layout import COLUMNS, FORMAT_NAME, FORMAT_VERSION, OPTIONAL_COLUMNS, PROBABILITY_COLUMNS
 from .records import Records
 
 
+@pickled_in("equiexact")
 @dataclass(frozen=True)
 class StoredTable:
     """What `read_table` found: the quantity, the names of its columns, and a dict for each row."""

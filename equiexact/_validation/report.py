@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from .._support.args import Real, show
 from .._support.escape import terminal_text
 from .._support.extras import require
+from .._support.pickling import pickled_in
 
 _SHOWN_FAILURES = 5
 _SHOWN_DIGITS = 17
@@ -27,6 +28,7 @@ def number_text(value: Any) -> str:
         return show(value) if number is None else str(context.nstr(number, _SHOWN_DIGITS))
 
 
+@pickled_in("equiexact")
 class Point(NamedTuple):
     """One value beside the exact one. `status` is "passed", "failed" or "underflow"."""
 
@@ -52,6 +54,7 @@ class Point(NamedTuple):
         )
 
 
+@pickled_in("equiexact")
 @dataclass(frozen=True, repr=False, eq=False)
 class Validation:
     """The result of `validate`, which describes its attributes. It is true if it passed."""

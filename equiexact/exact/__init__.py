@@ -13,4 +13,9 @@ __all__, __getattr__, __dir__ = lazy_names(
         "._table": "table",
         "._spectra": "spectrum_pmf pvalue",
     },
+    pickled={
+        "._integers": "_LongFraction",
+        "._laws": "ExactDistinct ExactMaxCount ExactOccupancy ExactWaitingTime",
+        "._table": "Table _AfterZeros",
+    },
 )

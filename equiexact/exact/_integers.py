@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import Any
 
 from .._support.extras import optional
+from .._support.pickling import pickled_in
 
 # Python's limit can be set as low as 640 digits.
 _SAFE_DIGITS = 600
@@ -94,6 +95,7 @@ def fraction_text(value: Fraction) -> str:
     return top if value.denominator == 1 else f"{top}/{integer_text(value.denominator)}"
 
 
+@pickled_in("equiexact.exact")
 class _LongFraction(Fraction):
     """A Fraction that prints although its terms are past Python's limit."""
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from .._support.args import show, whole
 from .._support.limits import DEFAULT_MAX_SECONDS, check_work
+from .._support.pickling import pickled_in
 from . import _moments, _occupancy
 from ._bounded import bounded_count, bounded_count_seconds
 from ._cumulants import occupancy_cumulants, waiting_cumulants
@@ -52,6 +53,7 @@ class ExactLaw(ABC):
         """The variance."""
 
 
+@pickled_in("equiexact.exact")
 @dataclass(frozen=True)
 class ExactOccupancy(ExactLaw):
     i: int
@@ -75,6 +77,7 @@ class ExactOccupancy(ExactLaw):
         return _moments.var(self.i, self.M, self.N, dps=dps, max_seconds=self.max_seconds)
 
 
+@pickled_in("equiexact.exact")
 @dataclass(frozen=True)
 class ExactDistinct(ExactLaw):
     M: int
@@ -107,6 +110,7 @@ class ExactDistinct(ExactLaw):
         return self._unseen.var(dps=dps)
 
 
+@pickled_in("equiexact.exact")
 @dataclass(frozen=True)
 class ExactMaxCount(ExactLaw):
     M: int
@@ -154,6 +158,7 @@ class ExactMaxCount(ExactLaw):
         return _round(self._moments()[1], dps)
 
 
+@pickled_in("equiexact.exact")
 @dataclass(frozen=True)
 class ExactWaitingTime(ExactLaw):
     S: int

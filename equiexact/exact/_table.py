@@ -12,6 +12,7 @@ from typing import Any
 
 from .._support.args import real, show, whole
 from .._support.limits import DEFAULT_MAX_SECONDS, WorkLimitError, check_work
+from .._support.pickling import pickled_in
 from ._integers import big, flint, fraction
 from ._shift import Advance, largest_k, occupancy_counts
 
@@ -21,6 +22,7 @@ _PEAK_OVER_RESULT = 6
 _HOPELESS = 10**60
 
 
+@pickled_in("equiexact.exact")
 class Table(Mapping[int, Fraction]):
     """The exact law of K_i: a read-only mapping from k to P(K_i = k). Made by `table`.
 
@@ -87,6 +89,7 @@ class Table(Mapping[int, Fraction]):
         return below if quantity == "cdf" else self.total - below
 
 
+@pickled_in("equiexact.exact")
 class _AfterZeros(Sequence[int]):
     """The counts of K_0 when N is far above M: too many leading zeros to store."""
 

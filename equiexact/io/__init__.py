@@ -2,5 +2,6 @@
 
 from ._read import read
 from ._sample import Sample
+from ._species import Species as Species  # pickles find it here
 
 __all__ = ["Sample", "read"]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._samples.spectrum import Spectrum
+from .._support.pickling import pickled_in
 from ._species import Species
 from ._text import Text
 
@@ -17,6 +18,7 @@ Counted: TypeAlias = Spectrum | Species | NDArray[np.int64]
 _MOST_NOTES = 50
 
 
+@pickled_in("equiexact.io")
 class Sample(Spectrum):
     """One sample from `read`: a `Spectrum` with its labels, and the way it was read.
 

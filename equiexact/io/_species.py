@@ -11,6 +11,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
+from .._support.pickling import pickled_in
 from ._messages import plural, quote
 
 _SPACES = re.compile("[\xa0\u2007\u2009\u202f]")
@@ -18,6 +19,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b]")
 _MOST_LABELS_COMPARED = 100_000
 
 
+@pickled_in("equiexact.io")
 class Species(Mapping[str, int]):
     """The count of each label that was seen, in the order of the file.
 

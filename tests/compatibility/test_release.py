@@ -1,5 +1,7 @@
 """What release 0.1.0 offered or stored keeps working. Never regenerate `version1`."""
 
+import doctest
+import io
 import json
 import pickle
 import re
@@ -9,6 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from released_objects import objects, public_names
+
+import equiexact as ee
 
 VERSION_1 = Path(__file__).with_name("version1")
 RELEASED = json.loads((VERSION_1 / "names.json").read_text("utf-8"))
@@ -71,6 +75,36 @@ def assert_works_like(kind, old):
 def test_a_released_pickle_opens_and_works(kind):
     stored = VERSION_1 / f"{re.sub(r'[^a-z0-9]+', '_', kind)}.pickle"
     assert_works_like(kind, pickle.loads(stored.read_bytes()))
+
+
+def pickled_classes(value):
+    classes = {}
+
+    class Recorder(pickle.Unpickler):
+        def find_class(self, module, name):
+            found = super().find_class(module, name)
+            if module.startswith("equiexact") and isinstance(found, type):
+                classes[found] = module
+            return found
+
+    return Recorder(io.BytesIO(pickle.dumps(value))).load(), classes
+
+
+@pytest.mark.parametrize("kind", OBJECTS)
+def test_a_new_pickle_names_no_private_module(kind):
+    copy, classes = pickled_classes(OBJECTS[kind])
+    assert set(classes.values()) <= {"equiexact", "equiexact.exact", "equiexact.io"}
+    assert_works_like(kind, copy)
+
+
+def test_the_examples_in_pickled_classes():
+    """Doctest passes over a class that names another module as its own, so they run here."""
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    for cls in pickled_classes(OBJECTS)[1]:
+        for test in doctest.DocTestFinder().find(cls, module=False, globs={"ee": ee, "np": np}):
+            runner.run(test)
+    assert runner.tries > 10
+    assert runner.failures == 0
 
 
 def test_every_released_name_takes_the_same_arguments():

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..._samples.reduction import refuse_total
 from ..._support.args import MAX_DRAWS, probability, real_array, show, whole, whole_array
 from ..._support.limits import DEFAULT_MAX_SECONDS, check_work
+from ..._support.pickling import pickled_in
 from ..._support.random import generator, seed_from
 from ..results import Result
 from ..uniformity.verdict import checked_request
@@ -23,6 +24,7 @@ _RESOLUTION = 0.01
 _SEARCH_STEPS = 12
 
 
+@pickled_in("equiexact")
 @dataclass(frozen=True, repr=False, eq=False)
 class PowerResult(Result):
     """What `power` and `sample_size` return.

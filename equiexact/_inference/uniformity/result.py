@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..._samples.batches import labelled
+from ..._support.pickling import pickled_in
 from ..results import Result
 from .pvalues import METHODS
 
@@ -14,6 +15,7 @@ from .pvalues import METHODS
 _METHOD_NAMES = np.array([*METHODS[:3], "none"])
 
 
+@pickled_in("equiexact")
 @dataclass(frozen=True, repr=False, eq=False)
 class UniformityResult(Result):
     """Scalars for one sample; arrays for a batch, or Series if it had labels.
