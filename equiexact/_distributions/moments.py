@@ -24,11 +24,11 @@ def _quantity(name: str, home: str, *parameters: Parameter, outputs: int = 1) ->
     return Quantity(name, parameters, kernel, exact, MOMENT_TOLERANCE, outputs, _BLOCK)
 
 
-_MEAN = _quantity("mean", ".exact._moments", _i, _M, _N)
-_VAR = _quantity("var", ".exact._moments", _i, _M, _N)
-_COV = _quantity("cov", ".exact._moments", _i, _j, _M, _N)
-_PEAK = _quantity("peak", ".exact._roots", _i, _M, outputs=2)
-_ROOTS = _quantity("roots", ".exact._roots", _k, _i, _M, outputs=2)
+_MEAN = _quantity("mean", "..exact._moments", _i, _M, _N)
+_VAR = _quantity("var", "..exact._moments", _i, _M, _N)
+_COV = _quantity("cov", "..exact._moments", _i, _j, _M, _N)
+_PEAK = _quantity("peak", "..exact._roots", _i, _M, outputs=2)
+_ROOTS = _quantity("roots", "..exact._roots", _k, _i, _M, outputs=2)
 
 
 def mean(

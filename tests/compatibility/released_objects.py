@@ -56,7 +56,7 @@ def objects():
         "stored table": ee.read_table(STORED_TABLE),
         "exact table": table,
         "exact table after zeros": one_species,
-        "long fraction": ee.exact.mean(1, 5000, 11),
+        "long fraction": ee.exact.pmf(2, 1, 5000, 11),
         "multiple precision": ee.exact.mean(1, 5, 3, dps=40),
         "work limit": ee.WorkLimitError("too long"),
         "accuracy warning": ee.AccuracyWarning("inexact"),
