@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdint.h>
 
-#include "uniformity/null_law.h"
+#include "base/lanes_math.h"
 
 typedef struct {
     double re, im;
@@ -30,14 +30,14 @@ static inline int64_t ee_signed_residue(uint64_t k, int64_t period)
 /* exp(2 pi i k/period) - 1, accurate when it is small. The product behind k may wrap around. */
 static inline ee_complex ee_turn_less_one(uint64_t k, int64_t period)
 {
-    double half = EE_TWO_PI / 2 * ((double)ee_signed_residue(k, period) / (double)period);
+    double half = TWO_PI / 2 * ((double)ee_signed_residue(k, period) / (double)period);
     double sine = sin(half), cosine = cos(half);
     return (ee_complex){-2 * sine * sine, 2 * sine * cosine};
 }
 
 static inline ee_complex ee_turn(uint64_t k, int64_t period)
 {
-    double angle = EE_TWO_PI * ((double)ee_signed_residue(k, period) / (double)period);
+    double angle = TWO_PI * ((double)ee_signed_residue(k, period) / (double)period);
     return (ee_complex){cos(angle), sin(angle)};
 }
 

@@ -1,107 +1,103 @@
-/* The trapezoid rule of contour.h on the whole circle, with phi from a radix-2 transform.
+/* The trapezoid rule of contour.h on the whole circle, with phi from a fast Fourier transform.
  *
  * The rounding error of phi is absolute and is multiplied by the count, so this serves small
- * counts only. A difference of two powers is built up by doubling and never formed by subtraction.
+ * counts only.
  */
 #include "distributions/contour_fft.h"
 
 #include <stdlib.h>
 
-#include "base/lanes_complex.h"
+#include "base/complex_powers.h"
 #include "base/lanes_double_double.h"
 
-/* e^(2 pi i index / size), from a table of the first half of the circle. */
-static phasor root(const phasor *roots, size_t size, uint64_t index)
+/* Nodes are raised to their power this many at a time. */
+#define BATCH 64
+
+typedef struct {
+    int64_t size;
+    ee_complex_array transform; /* of the base in the real parts and the band in the imaginary */
+    ee_complex_array twiddles;
+} circle;
+
+/* The nodes that wait for their power, each with the phase that picks out the total. */
+typedef struct {
+    int64_t size;
+    double base[2][BATCH], extra[2][BATCH], phase[2][BATCH];
+} node_batch;
+
+static ee_complex_array array_of(double (*parts)[BATCH])
 {
-    index &= size - 1;
-    return index < size / 2 ? roots[index] : phasor_scale(roots[index - size / 2], -1);
+    return (ee_complex_array){parts[0], parts[1]};
 }
 
-static void reverse_bits(phasor *values, size_t size)
+/* e^(2 pi i index / size). The second half of the twiddles is the upper half of the circle. */
+static ee_complex root(const circle *self, uint64_t index)
 {
-    for (size_t at = 1, mirror = 0; at < size; at++) {
-        size_t bit = size / 2;
-        for (; mirror & bit; bit /= 2)
-            mirror ^= bit;
-        mirror |= bit;
-        if (at < mirror) {
-            phasor kept = values[at];
-            values[at] = values[mirror];
-            values[mirror] = kept;
-        }
-    }
+    int64_t half = self->size / 2, at = half + (int64_t)(index & (uint64_t)(half - 1));
+    double sign = index & (uint64_t)half ? -1 : 1;
+    return (ee_complex){sign * self->twiddles.re[at], sign * self->twiddles.im[at]};
 }
 
-static void transform(phasor *values, const phasor *roots, size_t size)
-{
-    reverse_bits(values, size);
-    for (size_t half = 1; half < size; half *= 2) {
-        size_t stride = size / (2 * half);
-        for (phasor *block = values; block < values + size; block += 2 * half)
-            for (size_t j = 0; j < half; j++) {
-                phasor turned = phasor_multiply(block[half + j], roots[j * stride]);
-                block[half + j] = phasor_add(block[j], phasor_scale(turned, -1));
-                block[j] = phasor_add(block[j], turned);
-            }
-    }
-}
-
-/* Winds a window round the circle, into the real or the imaginary parts. */
-static void wind(phasor *values, size_t size, const window *chances, size_t anchor, phasor unit)
+/* Winds a window round the circle. */
+static void wind(double *values, size_t size, const window *chances, size_t anchor)
 {
     for (size_t j = 0; j <= chances->below + chances->above; j++) {
         double chance = j < chances->below    ? chances->down[chances->below - 1 - j]
                         : j == chances->below ? chances->centre
                                               : chances->up[j - chances->below - 1];
-        phasor *slot = &values[(anchor + j - chances->below) & (size - 1)];
-        *slot = phasor_add(*slot, phasor_scale(unit, chance));
+        values[(anchor + j - chances->below) & (size - 1)] += chance;
     }
 }
 
-/* base^count, and in *difference (base + extra)^count - base^count. */
-static phasor raise_to(phasor base, phasor extra, unsigned count, phasor *difference)
+/* Adds the terms of the waiting nodes to `sum`, and empties the batch. */
+static wide add_batch(const fourier_power *power, node_batch *batch, wide sum)
 {
-    phasor power = base, more = extra, whole = phasor_add(base, extra);
-    unsigned bit = 1;
-    while (2 * bit <= count)
-        bit *= 2;
-    for (bit /= 2; bit; bit /= 2) {
-        more = phasor_multiply(more, phasor_add(more, phasor_scale(power, 2)));
-        power = phasor_multiply(power, power);
-        if (count & bit) {
-            more = phasor_add(phasor_multiply(more, whole), phasor_multiply(power, extra));
-            power = phasor_multiply(power, base);
-        }
-    }
-    *difference = more;
-    return power;
+    double whole[2][BATCH], difference[2][BATCH];
+    double (*terms)[BATCH] = power->band ? difference : whole;
+    ee_complex_array extra = array_of(batch->extra);
+    raise_all(batch->size, (int)power->count, array_of(batch->base), array_of(whole),
+              power->band ? &extra : NULL, array_of(difference));
+    for (int64_t j = 0; j < batch->size; j++)
+        sum = wide_add(sum, widen(terms[0][j] * batch->phase[0][j] -
+                                  terms[1][j] * batch->phase[1][j]));
+    batch->size = 0;
+    return sum;
 }
 
-static estimate sum_nodes(const fourier_power *power, const phasor *values, const phasor *roots,
-                          size_t size)
+/* Node -j is the conjugate of node j, so only half of the circle is visited. */
+static estimate sum_nodes(const fourier_power *power, const circle *self)
 {
+    const double *re = self->transform.re, *im = self->transform.im;
     uint64_t back = (uint64_t)(int64_t)-power->total;
     double count = power->count, sensitivity = 0;
     wide sum = widen(0);
-    for (size_t j = 0; j <= size / 2; j++) {
+    node_batch batch = {0};
+    /* Node j lies at its reversed bits. Those of size - j are the complement of those of j - 1. */
+    int64_t size = self->size, previous = size - 1;
+    for (int64_t j = 0; j <= size / 2; j++) {
+        int64_t here = j ? ee_fft_next(previous, size) : 0, mirror = size - 1 - previous;
+        previous = here;
         /* Two real sequences share one transform, and their symmetry parts them again. */
-        phasor here = values[j], mirror = conjugate(values[(size - j) & (size - 1)]);
-        phasor base = phasor_scale(phasor_add(here, mirror), 0.5);
-        phasor extra = {here.im - mirror.im, mirror.re - here.re};
-        extra = phasor_scale(extra, 0.5 * power->weight);
-
-        double length = sqrt(squared_length(base)) + sqrt(squared_length(extra));
+        ee_complex base = {0.5 * (re[here] + re[mirror]), 0.5 * (im[here] - im[mirror])};
+        ee_complex extra = {0.5 * power->weight * (im[here] + im[mirror]),
+                            0.5 * power->weight * (re[mirror] - re[here])};
+        double extra_length = sqrt(extra.re * extra.re + extra.im * extra.im);
+        double length = sqrt(base.re * base.re + base.im * base.im) + extra_length;
         double size_of_rest = pow(length, count - 2), share = j == 0 || j == size / 2 ? 1 : 2;
         if (size_of_rest < 1e-40)
             continue;
-        phasor difference, whole = raise_to(base, extra, power->count, &difference);
-        phasor term =
-            phasor_multiply(power->band ? difference : whole, root(roots, size, j * back));
-        sum = wide_add(sum, widen(share * term.re));
+        ee_complex phase = root(self, (uint64_t)j * back);
+        int64_t at = batch.size++;
+        batch.base[0][at] = base.re, batch.base[1][at] = base.im;
+        batch.extra[0][at] = extra.re, batch.extra[1][at] = extra.im;
+        batch.phase[0][at] = share * phase.re, batch.phase[1][at] = share * phase.im;
+        if (batch.size == BATCH)
+            sum = add_batch(power, &batch, sum);
         if (power->band)
-            length = power->weight * length + count * sqrt(squared_length(extra));
+            length = power->weight * length + count * extra_length;
         sensitivity += share * count * size_of_rest * length;
     }
+    sum = add_batch(power, &batch, sum);
     double rounding = (6 + log2((double)size)) * ROUNDING;
     return (estimate){sum.hi / (double)size, rounding * sensitivity / sum.hi + 1e-14};
 }
@@ -111,18 +107,16 @@ estimate ee_fourier_power(const fourier_power *power)
     size_t size = 16;
     while ((double)size < power->period && size < SIZE_MAX / 64)
         size *= 2;
-    phasor *values = calloc(size + size / 2, sizeof *values);
-    if (!values)
+    double *memory = calloc(4 * size, sizeof *memory);
+    if (!memory)
         return (estimate){NAN, NAN};
-    phasor *roots = values + size;
-    for (size_t j = 0; j < size / 2; j++)
-        roots[j] = one_plus(rotate(TWO_PI * (double)j / (double)size).step);
-
-    wind(values, size, &power->base, 0, (phasor){1, 0});
+    circle self = {(int64_t)size, {memory, memory + size}, {memory + 2 * size, memory + 3 * size}};
+    ee_fft_twiddles(self.size, self.twiddles);
+    wind(self.transform.re, size, &power->base, 0);
     if (power->band)
-        wind(values, size, power->band, (size_t)power->band_shift, (phasor){0, 1});
-    transform(values, roots, size);
-    estimate result = sum_nodes(power, values, roots, size);
-    free(values);
+        wind(self.transform.im, size, power->band, (size_t)power->band_shift);
+    ee_fft(self.size, self.transform, self.twiddles);
+    estimate result = sum_nodes(power, &self);
+    free(memory);
     return result;
 }

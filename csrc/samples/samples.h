@@ -13,4 +13,9 @@ EE_DECLARE_LANES(ee_status, ee_totals, (size_t samples, const int64_t *offsets,
 void ee_spectra(size_t samples, const int64_t *offsets, const int64_t *counts, int64_t *rows,
                 int64_t *i, int64_t *k);
 
+/* Numbers the distinct triples (a, b, c) by first appearance, writing each triple's number to
+ * `numbers` and each number's first row to `firsts`. Returns how many, or -1 without memory. */
+int64_t ee_number_triples(size_t count, const int64_t *a, const int64_t *b, const int64_t *c,
+                          int64_t *numbers, int64_t *firsts);
+
 #endif

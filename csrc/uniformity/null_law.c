@@ -25,7 +25,7 @@ double ee_log_poisson_at(double k, double mean, double gap)
 {
     if (k == 0)
         return -mean;
-    return -ee_deviance_at(k, mean, gap) - stirling_error(k) - 0.5 * log(EE_TWO_PI * k);
+    return -ee_deviance_at(k, mean, gap) - stirling_error(k) - 0.5 * log(TWO_PI * k);
 }
 
 /* The rate at which a zero-truncated Poisson count has mean 1 + excess. */
@@ -76,7 +76,7 @@ double ee_cell_score(const ee_null *law, double count)
         return above_tangent(law, count) - gap * above_tangent(law, law->base + 1);
     if (law->statistic == EE_G)
         return count * log(count);
-    return count * (log(count) - 1) + 0.5 * log(EE_TWO_PI * count) + stirling_error(count);
+    return count * (log(count) - 1) + 0.5 * log(TWO_PI * count) + stirling_error(count);
 }
 
 double ee_score_unit(const ee_null *law)

@@ -4,9 +4,8 @@
 
 #include <stdbool.h>
 
+#include "base/lanes_math.h"
 #include "equiexact.h"
-
-#define EE_TWO_PI 6.283185307179586477
 
 typedef enum { EE_CHI2 = 0, EE_G = 1, EE_PROBABILITY = 2 } ee_statistic;
 typedef enum { EE_LOWER = -1, EE_UPPER = 1 } ee_side;

@@ -38,9 +38,4 @@ void ee_spectrum_scores(size_t count, const int64_t *offsets, const int64_t *i, 
                         const int64_t *M, const int64_t *S, double N, ee_statistic statistic,
                         double *scores);
 
-/* Numbers the distinct triples (a, b, c) by first appearance, writing each triple's number to
- * `numbers` and each number's first row to `firsts`. Returns how many, or -1 without memory. */
-int64_t ee_number_triples(size_t count, const int64_t *a, const int64_t *b, const int64_t *c,
-                          int64_t *numbers, int64_t *firsts);
-
 #endif

@@ -9,6 +9,8 @@ from .isa import ISA
 cdef extern from "samples/samples.h" nogil:
     void ee_spectra(size_t samples, const int64_t *offsets, const int64_t *counts,
                     int64_t *rows, int64_t *i, int64_t *k)
+    int64_t ee_number_triples(size_t count, const int64_t *a, const int64_t *b, const int64_t *c,
+                              int64_t *numbers, int64_t *firsts)
 
 
 cdef ee_isa isa = ISA
@@ -28,3 +30,14 @@ def spectra(const int64_t[::1] offsets, const int64_t[::1] counts,
     """Fill `rows` with each spectrum's length, and the rows i and k of `out` from their start."""
     with nogil:
         ee_spectra(rows.shape[0], &offsets[0], &counts[0], &rows[0], &out[0, 0], &out[1, 0])
+
+
+def number_triples(const int64_t[::1] a, const int64_t[::1] b, const int64_t[::1] c,
+                   int64_t[::1] numbers, int64_t[::1] firsts):
+    """Number the distinct triples, note the first row of each, and return how many there are."""
+    cdef int64_t distinct
+    with nogil:
+        distinct = ee_number_triples(a.shape[0], &a[0], &b[0], &c[0], &numbers[0], &firsts[0])
+    if distinct < 0:
+        raise MemoryError
+    return distinct

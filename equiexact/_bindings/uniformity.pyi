@@ -38,9 +38,6 @@ def spectrum_scores(
     statistic: int,
     out: _Floats,
 ) -> None: ...
-def number_triples(
-    a: _Integers, b: _Integers, c: _Integers, numbers: _Integers, firsts: _Integers
-) -> int: ...
 def sampler_seconds(M: float, S: float) -> float: ...
 
 class Sampler:

@@ -58,8 +58,6 @@ cdef extern from "uniformity/uniformity.h" nogil:
     void ee_spectrum_scores(size_t count, const int64_t *offsets, const int64_t *i,
                             const int64_t *k, const int64_t *M, const int64_t *S, double N,
                             ee_statistic statistic, double *scores)
-    int64_t ee_number_triples(size_t count, const int64_t *a, const int64_t *b, const int64_t *c,
-                              int64_t *numbers, int64_t *firsts)
 
 
 cdef extern from "uniformity/sampling/null_sampler.h" nogil:
@@ -211,17 +209,6 @@ def spectrum_scores(const int64_t[::1] offsets, const int64_t[::1] i, const int6
         ee_spectrum_scores(out.shape[0], &offsets[0], &i[0], &k[0], &M[0], &S[0], N,
                            <ee_statistic>statistic, &out[0])
         ee_fp_leave(saved)
-
-
-def number_triples(const int64_t[::1] a, const int64_t[::1] b, const int64_t[::1] c,
-                   int64_t[::1] numbers, int64_t[::1] firsts):
-    """Number the distinct triples, note the first row of each, and return how many there are."""
-    cdef int64_t distinct
-    with nogil:
-        distinct = ee_number_triples(a.shape[0], &a[0], &b[0], &c[0], &numbers[0], &firsts[0])
-    if distinct < 0:
-        raise MemoryError
-    return distinct
 
 
 def sampler_seconds(double M, double S):

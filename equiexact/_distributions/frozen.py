@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support.args import MAX_DRAWS, as_array, real_array, show, whole, whole_array
+from .._support.search import first_true
 from . import sampling
-from .quantiles import first_true
 
 # A quantile at an exact step of the cdf must not depend on the last digits of that step.
 _STEP_TOLERANCE = 1e-12
@@ -138,7 +138,8 @@ class Distribution(ABC):
         low, high = self.support()
         centre, width = self._location()
         last = min(high - low, _LONGEST_SEARCH)
-        return first_true(reached, levels.size, last, int(centre), int(width) + 1)
+        before = np.full(levels.size, -1, dtype=np.int64)
+        return first_true(reached, before, last, min(int(centre), last), min(int(width) + 1, last))
 
     def _quantile(self, form: str, levels: NDArray[np.float64]) -> Any:
         low, high = self.support()

@@ -1,6 +1,5 @@
 """What S says about N when the species are equally likely: its best value and its interval."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 
 from .._bindings import estimation as _kernels
 from .._fallback import MOMENT_TOLERANCE, Parameter, Quantity, evaluate
+from .._support.search import first_true
 
 Floats = NDArray[np.float64]
 
@@ -42,15 +42,20 @@ def exact_interval(
     stride = _standard_error(M, centre)
     bounded = S < M
 
-    def too_small(N: Floats, at: Any) -> Any:
-        return distinct_sf(S[at] - 1, M[at], N) <= tail
+    def large_enough(N: Floats, at: Any) -> Any:
+        return distinct_sf(S[at] - 1, M[at], N) > tail
 
-    def not_too_large(N: Floats, at: Any) -> Any:
-        return distinct_cdf(S[bounded][at], M[bounded][at], N) > tail
+    def too_large(N: Floats, at: Any) -> Any:
+        return distinct_cdf(S[bounded][at], M[bounded][at], N) <= tail
 
-    low = _last_true(too_small, S - 1.0, centre, stride) + 1
+    low = first_true(large_enough, S - 1.0, np.inf, centre, stride, _RESOLUTION)
     high = np.full(len(M), np.inf)
-    high[bounded] = _last_true(not_too_large, S[bounded] * 1.0, centre[bounded], stride[bounded])
+    high[bounded] = (
+        first_true(
+            too_large, S[bounded] * 1.0, np.inf, centre[bounded], stride[bounded], _RESOLUTION
+        )
+        - 1
+    )
     return low[inverse.ravel()], high[inverse.ravel()]
 
 
@@ -60,27 +65,3 @@ def _standard_error(M: NDArray[np.int64], N: Floats) -> Floats:
     information = np.maximum(np.expm1(rate) - rate, rate**2 / 2)
     error: Floats = np.ceil(np.minimum(np.sqrt(N / information), N / 2))
     return error
-
-
-def _last_true(
-    holds: Callable[[Floats, Any], Any], floor: Floats, start: Floats, stride: Floats
-) -> Floats:
-    """The last whole number at which `holds`, which is true at `floor` and turns false once.
-
-    Doubling strides from `start` find a bracket without asking about far tails; bisection ends it.
-    """
-    true, false = floor.copy(), np.full(len(floor), np.inf)
-    probe, stride = np.maximum(start, floor + 1), stride.copy()
-    at = np.arange(len(floor))
-    while at.size:
-        outcome = holds(probe[at], at)
-        true[at[outcome]], false[at[~outcome]] = probe[at[outcome]], probe[at[~outcome]]
-        at = at[false[at] - true[at] > np.maximum(1, _RESOLUTION * true[at])]
-
-        middle = true[at] + np.floor((false[at] - true[at]) / 2)
-        downward = np.where(
-            true[at] == floor[at], np.maximum(middle, false[at] - stride[at]), middle
-        )
-        probe[at] = np.where(np.isinf(false[at]), true[at] + stride[at], downward)
-        stride[at] *= 2
-    return true

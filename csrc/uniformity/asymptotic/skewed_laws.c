@@ -16,7 +16,7 @@ static double saddlepoint_tail(ee_side side, double z, double shape)
     double gap = z * sqrt(shape), half_square = ee_deviance_at(shape, shape + gap, -gap);
     double root = copysign(sqrt(2 * half_square), z);
     double correction = fabs(z) < 1e-4 ? -1 / (3 * sqrt(shape)) : 1 / z - 1 / root;
-    double density = exp(-half_square) / sqrt(EE_TWO_PI);
+    double density = exp(-half_square) / sqrt(TWO_PI);
     return fmax(0, ee_normal_tail(side, root) + side * density * correction);
 }
 

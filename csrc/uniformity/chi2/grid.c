@@ -68,7 +68,7 @@ static double column_reach(const ee_cell_table *table, const ee_piece *piece, co
     double sine_squared = fall * 2 * pair / (4 * weights[0] * weights[1]);
     if (!(sine_squared < 0.01) || rest > 0.5)
         return 0;
-    return ceil(2 * asin(sqrt(sine_squared)) * columns / EE_TWO_PI);
+    return ceil(2 * asin(sqrt(sine_squared)) * columns / TWO_PI);
 }
 
 static double modelled_seconds(const ee_cell_table *table, const ee_piece *piece,

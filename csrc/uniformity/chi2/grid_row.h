@@ -8,6 +8,7 @@
 #ifndef EE_GRID_ROW_H
 #define EE_GRID_ROW_H
 
+#include "base/complex_powers.h"
 #include "base/fft.h"
 #include "base/lanes_complex.h"
 #include "uniformity/chi2/pairs.h"
@@ -76,7 +77,7 @@ LANES_INLINE phasor high_exponent(double n, phasor high, phasor low)
 /* The imaginary linear term that `still` leaves out, over the index of the column. */
 static inline double linear_slope(const ee_grid *grid)
 {
-    return grid->piece->reach ? EE_TWO_PI / (double)grid->piece->columns * grid->distance : 0;
+    return grid->piece->reach ? TWO_PI / (double)grid->piece->columns * grid->distance : 0;
 }
 
 static inline ee_row join_lanes(phasor sum, lanes roundings)
@@ -122,7 +123,7 @@ static inline ee_row row_by_logarithms(const ee_grid *grid)
 {
     ee_complex_array lows = grid->work[0], highs = grid->work[1], exponents = grid->work[3];
     double *columns = grid->work[2].re, n = grid->n;
-    double spacing = EE_TWO_PI / (double)grid->piece->columns;
+    double spacing = TWO_PI / (double)grid->piece->columns;
     int64_t size = gather_changes(grid, lows, highs, columns);
 
     /* Two short passes overlap in the processor where one long one would not. */
@@ -161,62 +162,6 @@ static inline ee_row row_by_logarithms(const ee_grid *grid)
         roundings = mul_add(each + lanes_abs(exponent.re), rough_length(term), roundings);
     }
     return join_lanes(sum, 3.0 * roundings);
-}
-
-/* x = scale y + shift */
-static inline void copy_scaled(int64_t size, ee_complex_array x, ee_complex_array y, double scale,
-                               double shift)
-{
-    for (int64_t j = 0; j < size; j++)
-        x.re[j] = scale * y.re[j] + shift;
-    for (int64_t j = 0; j < size; j++)
-        x.im[j] = scale * y.im[j];
-}
-
-/* x *= y, for distinct arrays */
-static inline void multiply_all(int64_t size, double *restrict xr, double *restrict xi,
-                                const double *restrict yr, const double *restrict yi)
-{
-    for (int64_t j = 0; j < size; j++) {
-        double re = xr[j] * yr[j] - xi[j] * yi[j];
-        xi[j] = xr[j] * yi[j] + xi[j] * yr[j];
-        xr[j] = re;
-    }
-}
-
-static inline void square_all(int64_t size, double *restrict re, double *restrict im)
-{
-    for (int64_t j = 0; j < size; j++) {
-        double square = re[j] * re[j] - im[j] * im[j];
-        im[j] = 2 * re[j] * im[j];
-        re[j] = square;
-    }
-}
-
-/* With f = l + r h and d(k) = (f^k - l^k)/(r h), d(2k) = d(k) (2 l^k + r h d(k)). */
-static inline void double_difference(int64_t size, double *restrict dr, double *restrict di,
-                                     const double *restrict pr, const double *restrict pi,
-                                     const double *restrict hr, const double *restrict hi)
-{
-    for (int64_t j = 0; j < size; j++) {
-        double fr = 2 * pr[j] + (hr[j] * dr[j] - hi[j] * di[j]);
-        double fi = 2 * pi[j] + (hr[j] * di[j] + hi[j] * dr[j]);
-        double re = dr[j] * fr - di[j] * fi;
-        di[j] = dr[j] * fi + di[j] * fr;
-        dr[j] = re;
-    }
-}
-
-/* d(k + 1) = d(k) f + l^k */
-static inline void advance_difference(int64_t size, ee_complex_array d, ee_complex_array power,
-                                      ee_complex_array l, ee_complex_array h)
-{
-    for (int64_t j = 0; j < size; j += LANES) {
-        lanes fr = load(l.re + j) + load(h.re + j), fi = load(l.im + j) + load(h.im + j);
-        lanes dr = load(d.re + j), di = load(d.im + j);
-        store(d.re + j, dr * fr - di * fi + load(power.re + j));
-        store(d.im + j, dr * fi + di * fr + load(power.im + j));
-    }
 }
 
 /* Copies the nodes that matter to l, r h and phase, and returns how many there are. */
@@ -264,23 +209,8 @@ static inline ee_row row_by_squaring(const ee_grid *grid)
     ee_complex_array h = grid->work[3], difference = grid->work[4];
     bool has_high = grid->odds > 0;
     int64_t size = gather_nodes(grid, l, h, &phase);
-    copy_scaled(size, power, l, 1, 0);
-    if (has_high)
-        copy_scaled(size, difference, l, 0, 1);
-
     int n = (int)grid->n;
-    for (int bit = 1 << (ilogb(n) - 1); bit > 0; bit /= 2) {
-        if (has_high)
-            double_difference(size, difference.re, difference.im, power.re, power.im, h.re, h.im);
-        square_all(size, power.re, power.im);
-        if (n & bit) {
-            if (has_high)
-                advance_difference(size, difference, power, l, h);
-            multiply_all(size, power.re, power.im, l.re, l.im);
-        }
-    }
-    if (has_high)
-        multiply_all(size, difference.re, difference.im, h.re, h.im);
+    raise_all(size, n, l, power, has_high ? &h : NULL, difference);
     ee_complex_array terms = has_high ? difference : power;
     multiply_all(size, terms.re, terms.im, phase.re, phase.im);
 

@@ -154,7 +154,7 @@ static void prepare_direct_sums(inversion *self)
                 self->basis.re[place * nodes + node] = 1 + turn.re;
                 self->basis.im[place * nodes + node] = turn.im;
                 if (!high) {
-                    double angle = EE_TWO_PI * ((double)turns / (double)piece->columns);
+                    double angle = TWO_PI * ((double)turns / (double)piece->columns);
                     grid->still.re[node] += grid->weights[count] * turn.re;
                     grid->still.im[node] += grid->weights[count] * sine_rest(angle);
                 }
@@ -229,7 +229,7 @@ static ee_status sum_rows(inversion *self, ee_complex_array rows, double *error,
             return EE_TOO_LARGE;
         double room = negligible - evaluate_low(self, row);
         if (room > 0) {
-            row += (int64_t)fmin(size, room / self->lipschitz * size / EE_TWO_PI);
+            row += (int64_t)fmin(size, room / self->lipschitz * size / TWO_PI);
             continue;
         }
         if (grid->odds > 0)

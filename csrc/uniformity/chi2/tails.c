@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/compensated_sum.h"
 #include "base/lanes.h"
 #include "uniformity/chi2/pairs.h"
 #include "uniformity/chi2/recurrence.h"
@@ -104,12 +105,10 @@ size_t ee_pairs_law_bytes(const ee_pairs_law *pairs) { return pairs->bytes; }
  * The sums are compensated, as a run can be millions long. */
 static void accumulate(double *mass, int64_t size, ee_side side)
 {
-    double sum = 0, lost = 0;
+    ee_sum sum = {0, 0};
     for (int64_t step = 0; step < size; step++) {
         int64_t j = side == EE_UPPER ? size - 1 - step : step;
-        double term = mass[j] - lost, next = sum + term;
-        lost = (next - sum) - term;
-        mass[j] = sum = next;
+        mass[j] = ee_sum_add(&sum, mass[j]);
     }
 }
 

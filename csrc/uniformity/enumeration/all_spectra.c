@@ -36,7 +36,7 @@ double ee_enumeration_steps(const ee_null *law, double spectrum_count, double sc
     if (n > 30)
         return steps;
     double radius = sqrt(2 * score / ee_score_unit(law) + 160 * law->rate) + n, half = (n - 1) / 2;
-    double ball = pow(EE_TWO_PI / 2, half) / tgamma(half + 1) * pow(radius, n - 1);
+    double ball = pow(TWO_PI / 2, half) / tgamma(half + 1) * pow(radius, n - 1);
     return fmin(steps, 4 * ball / sqrt(n) / tgamma(n + 1));
 }
 

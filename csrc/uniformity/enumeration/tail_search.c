@@ -10,10 +10,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/hash.h"
 #include "uniformity/enumeration/spectrum_weights.h"
 
 #define CLASS_SLOTS 8192
-#define MAX_MEMO_SLOTS ((size_t)1 << 21)
+#define MAX_MEMO_BITS 21
+#define MAX_MEMO_SLOTS ((size_t)1 << MAX_MEMO_BITS)
 #define MAX_DEPTH 400
 
 /* `cells` is counted by those `used`, as it may be beyond the whole numbers of a double. */
@@ -98,10 +100,9 @@ static double most_score(ee_enumerator *self, state at)
 
 static memo_entry *memo_slot(const ee_enumerator *self, state key)
 {
-    uint64_t hash = (uint64_t)key.used * 0x9E3779B97F4A7C15u +
-                    (uint64_t)key.excess * 0xC2B2AE3D27D4EB4Fu +
-                    (uint64_t)key.cap * 0x165667B19E3779F9u;
-    for (size_t slot = (size_t)(hash >> 32);; slot++) {
+    size_t slot = ee_slot_of_triple((uint64_t)key.used, (uint64_t)key.excess, (uint64_t)key.cap,
+                                    MAX_MEMO_BITS);
+    for (;; slot++) {
         memo_entry *entry = &self->memo[slot & (self->memo_slots - 1)];
         if (entry->key.cap == 0 || memcmp(&entry->key, &key, sizeof key) == 0)
             return entry;

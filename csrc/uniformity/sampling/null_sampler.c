@@ -10,6 +10,7 @@
 
 #include <stdlib.h>
 
+#include "base/compensated_sum.h"
 #include "uniformity/sampling/variates.h"
 
 #define TABLE_DEPTH 50.0
@@ -258,16 +259,14 @@ bool ee_sample_score(ee_sampler *self, ee_watch *watch, double *score)
     if (!draw(self, watch))
         return false;
     /* Compensated, so that the width of a tie need not grow with the number of cells. */
-    double sum = 0, lost = 0;
+    ee_sum sum = {0, 0};
     for (size_t j = 0; j < self->group_count; j++) {
         double count = self->groups[j].count, index = count - self->table.first;
         bool tabled = index >= 0 && index < self->table.size;
         double each = tabled ? self->table.score[(int)index] : ee_cell_score(&self->law, count);
-        double term = self->groups[j].cells * each - lost, next = sum + term;
-        lost = (next - sum) - term;
-        sum = next;
+        ee_sum_add(&sum, self->groups[j].cells * each);
     }
-    *score = sum;
+    *score = sum.value;
     return true;
 }
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._bindings import uniformity as _kernels
+from ..._bindings.samples import number_triples
 from ..._fallback import AccuracyWarning
 from ..._samples.batches import Samples
 from ..._samples.reduction import Integers
@@ -69,7 +70,7 @@ def find_cases(
         return M, S, Cases(M, seen, scores, np.zeros(1, dtype=np.int64))
 
     numbers, firsts = np.empty((2, len(M)), dtype=np.int64)
-    firsts = firsts[: _kernels.number_triples(M, seen, keys, numbers, firsts)]
+    firsts = firsts[: number_triples(M, seen, keys, numbers, firsts)]
     order = np.lexsort((keys[firsts], seen[firsts], M[firsts]))
     rank = np.empty_like(order)
     rank[order] = np.arange(len(order))
