@@ -1,0 +1,58 @@
+site_name: equiexact
+site_dir: build/site
+strict: true
+use_directory_urls: false  # so that the pages open from disk too
+hooks: [docs/site_hooks.py]
+exclude_docs: |
+  *.py
+  __pycache__/
+validation:
+  omitted_files: warn
+  anchors: warn
+  unrecognized_links: warn
+
+extra_css: [site.css]
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, content.code.copy, search.highlight]
+  palette: {primary: blue grey}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_options: {warn_missing_types: false}
+            docstring_section_style: list
+            heading_level: 3
+            inherited_members: true
+            separate_signature: true
+            show_bases: false
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+
+markdown_extensions:
+  - pymdownx.arithmatex: {generic: true}
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true}
+
+nav:
+  - index.md
+  - accuracy.md
+  - api.md
+  - architecture.md
+  - calibration.md
+  - distributions.md
+  - embedding.md
+  - file-formats.md
+  - method.md
+  - performance.md
+  - tables.md
+  - validation.md
+  - verdicts.md
+  - reference.md
