@@ -1,6 +1,6 @@
 /* Counts one column of delimited text.
  *
- * Rows, cells and comments are those of equiexact/io/_delimited.py, and the tests hold the two
+ * Rows, cells and comments are those of equiexact/io/_text/delimited.py, and the tests hold the two
  * together. A cell is quoted if it opens with a quotation mark; inside, a doubled mark stands for
  * one (RFC 4180). The data end with '\n', which stops every loop here.
  */

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from .._bindings.tally import MAX_WORD_LENGTH
 from .._support.args import choice, whole
-from ._delimited import WHITESPACE, WHOLE_LINE
 from ._messages import option
+from ._text.delimited import WHITESPACE, WHOLE_LINE
 
 INPUTS = ("counts", "labels", "spectrum", "table", "fasta")
 ORIENTATIONS = ("rows", "columns")

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from typing import Any, Literal, overload
 
 from .._support.args import whole
-from ._column_roles import assign_roles
-from ._counts import read_counts, read_spectrum
-from ._labels import read_labels
+from ._layout.column_roles import assign_roles
+from ._layout.grid import read_grid
 from ._options import Options
+from ._readers.counts import read_counts, read_spectrum
+from ._readers.labels import read_labels
+from ._readers.sequences import holds_sequences, read_sequences
+from ._readers.table import read_table
 from ._sample import Sample
-from ._sequences import holds_sequences, read_sequences
-from ._table import read_table
-from ._table_layout import read_grid
 from ._text import MAX_BYTES, MAX_LINE_BYTES, Source, open_text
 
 # Counts, spectra and tables are held in memory, while labels and sequences stream.

@@ -17,8 +17,8 @@ from hypothesis import strategies as st
 import equiexact as ee
 from equiexact._bindings.tally import LabelTally
 from equiexact.cli._input import add_input_arguments, read_input
-from equiexact.io._delimited import is_comment, read_rows, split_line
 from equiexact.io._text import open_text
+from equiexact.io._text.delimited import is_comment, read_rows, split_line
 
 TEXT = "species,count\nSöhnchen,3\n€ bird,2\n"
 COUNTS = {"Söhnchen": 3, "€ bird": 2}

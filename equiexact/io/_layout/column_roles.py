@@ -6,12 +6,12 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from . import _vocabulary as words
-from ._delimited import WHITESPACE
-from ._messages import option, quote
-from ._options import Options
-from ._splitting import COUNT_FIRST, COUNT_LAST, UNIQ
-from ._table_layout import Grid
+from .._messages import option, quote
+from .._options import Options
+from .._text.delimited import WHITESPACE
+from . import vocabulary as words
+from .grid import Grid
+from .splitting import COUNT_FIRST, COUNT_LAST, UNIQ
 
 _MEANINGS = {
     "counts": "a count for each species",

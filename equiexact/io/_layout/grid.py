@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
-from ._delimited import HEAD_LINES, WHITESPACE, WHOLE_LINE, Row
-from ._messages import option, plural, quote, quote_all
-from ._numbers import is_missing, is_number
-from ._options import Options
-from ._splitting import COUNT_FIRST, COUNT_LAST, UNIQ, choose_splitting, rows_of
-from ._text import Text
-from ._vocabulary import is_header_word, names_label
+from .._messages import option, plural, quote, quote_all
+from .._options import Options
+from .._text import Text
+from .._text.delimited import HEAD_LINES, WHITESPACE, WHOLE_LINE, Row
+from .._text.numbers import is_missing, is_number
+from .splitting import COUNT_FIRST, COUNT_LAST, UNIQ, choose_splitting, rows_of
+from .vocabulary import is_header_word, names_label
 
 _MOST_TITLES = 20
 _CELLS_JUDGED = 50  # of a column, to tell numbers from text

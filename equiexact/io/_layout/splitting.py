@@ -6,7 +6,10 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from ._delimited import (
+from .._messages import option, quote
+from .._options import Options
+from .._text import Text
+from .._text.delimited import (
     WHITESPACE,
     WHOLE_LINE,
     Row,
@@ -17,11 +20,8 @@ from ._delimited import (
     split_rows,
     unquote,
 )
-from ._messages import option, quote
-from ._numbers import doubtful_mark, is_grouped, is_number
-from ._options import Options
-from ._text import Text
-from ._vocabulary import is_header_word, names_count
+from .._text.numbers import doubtful_mark, is_grouped, is_number
+from .vocabulary import is_header_word, names_count
 
 # Beside the delimiters: a count and a label that may itself hold spaces.
 UNIQ = "uniq"

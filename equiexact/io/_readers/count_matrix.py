@@ -9,13 +9,13 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from ._column_roles import Roles
-from ._delimited import WHOLE_LINE, Row
-from ._messages import option, plural, quote
-from ._numbers import NotACountError, doubtful_mark, is_missing, other_mark, parse_count
-from ._options import Options
-from ._table_layout import Grid
-from ._vocabulary import names_total
+from .._layout.column_roles import Roles
+from .._layout.grid import Grid
+from .._layout.vocabulary import names_total
+from .._messages import option, plural, quote
+from .._options import Options
+from .._text.delimited import WHOLE_LINE, Row
+from .._text.numbers import NotACountError, doubtful_mark, is_missing, other_mark, parse_count
 
 EMPTY = -1
 

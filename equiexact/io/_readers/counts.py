@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._samples.spectrum import Spectrum
-from ._column_roles import Roles
-from ._count_matrix import Body, fill_empty_cells, read_body
-from ._messages import option, plural
-from ._options import Options
-from ._sample import Sample, make_sample
-from ._species import Species, merge_repeats
-from ._splitting import UNIQ
-from ._table_layout import Grid
-from ._totals import drop_totals
+from ..._samples.spectrum import Spectrum
+from .._layout.column_roles import Roles
+from .._layout.grid import Grid
+from .._layout.splitting import UNIQ
+from .._messages import option, plural
+from .._options import Options
+from .._sample import Sample, make_sample
+from .._species import Species, merge_repeats
+from .count_matrix import Body, fill_empty_cells, read_body
+from .totals import drop_totals
 
 _JELLYFISH_LAST_BIN = 10_001
 

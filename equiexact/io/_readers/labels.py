@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 
-from .._bindings.tally import LabelTally
-from ._delimited import WHOLE_LINE, split_line, split_rows
-from ._messages import option, plural, quote
-from ._numbers import is_number
-from ._options import Options
-from ._sample import Sample, make_sample
-from ._species import tallied_species
-from ._table_layout import Grid
-from ._vocabulary import names_total
+from ..._bindings.tally import LabelTally
+from .._layout.grid import Grid
+from .._layout.vocabulary import names_total
+from .._messages import option, plural, quote
+from .._options import Options
+from .._sample import Sample, make_sample
+from .._species import tallied_species
+from .._text.delimited import WHOLE_LINE, split_line, split_rows
+from .._text.numbers import is_number
 
 # Labels come joined by zero bytes.
 _OPEN_QUOTE = re.compile(rb'(?<![^\0])"[^"\0]*(?![^\0])')

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
-from .._bindings.tally import WordTally
-from ._messages import option, plural, quote
-from ._options import Options
-from ._sample import Sample, make_sample
-from ._species import Species
-from ._text import Text
+from ..._bindings.tally import WordTally
+from .._messages import option, plural, quote
+from .._options import Options
+from .._sample import Sample, make_sample
+from .._species import Species
+from .._text import Text
 
 DEFAULT_WORD_LENGTH = 6
 

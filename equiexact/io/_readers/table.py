@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ._column_roles import Roles
-from ._count_matrix import EMPTY, Body, fill_empty_cells, read_body
-from ._counts import column_labels, row_labels
-from ._messages import option, plural, quote, quote_all
-from ._options import Options
-from ._sample import Sample, make_samples
-from ._species import Species, merge_repeats, tidy
-from ._table_layout import Grid
-from ._totals import drop_totals
-from ._vocabulary import names_sample, names_species, names_total, numbered_kind
+from .._layout.column_roles import Roles
+from .._layout.grid import Grid
+from .._layout.vocabulary import names_sample, names_species, names_total, numbered_kind
+from .._messages import option, plural, quote, quote_all
+from .._options import Options
+from .._sample import Sample, make_samples
+from .._species import Species, merge_repeats, tidy
+from .count_matrix import EMPTY, Body, fill_empty_cells, read_body
+from .counts import column_labels, row_labels
+from .totals import drop_totals
 
 _OTHER = {"rows": "columns", "columns": "rows"}
 

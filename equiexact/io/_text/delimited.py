@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ._text import Text
+from .stream import Text
 
 WHITESPACE = " "
 WHOLE_LINE = "\n"

@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from ._messages import option
+from .._messages import option
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (

@@ -1,44 +1,20 @@
-"""Open a path, standard input or a file object as a stream of UTF-8 text, within limits."""
+"""A stream of UTF-8 text that knows its line and keeps to its limits."""
 
 from __future__ import annotations
 
-import gzip
-import io
-import os
-import re
-import sys
-import zlib
 from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
 from itertools import chain
-from typing import IO, Any, TypeAlias
 
 import numpy as np
 
-from .._support.args import whole
-from .._support.progress import progress
-from ._encoding import Transcoder, UndecodableError
-from ._messages import option
-from ._workbook import sheet_as_text
-
-Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
+from .._messages import option
+from .encoding import Transcoder, UndecodableError
 
 MAX_BYTES = 2_000_000_000
 MAX_LINE_BYTES = 16_000_000
 
-_CHUNK_BYTES = 1 << 18
-_MAGIC_BYTES = 200
-_GZIP = b"\x1f\x8b"
-_ZIP = b"PK\x03\x04"
-_DEFLATE_BEST_RATIO = 1032
-_UNREAD_FORMATS = {
-    rb"BZh\d1AY&SY": "is packed with bzip2; unpack it first",
-    rb"\xfd7zXZ": "is packed with xz; unpack it first",
-    rb"\x28\xb5\x2f\xfd": "is packed with zstd; unpack it first",
-    rb"\xd0\xcf\x11\xe0": "is an old or encrypted workbook; save it as .xlsx or CSV",
-    rb"%PDF-": "is a PDF document, not data",
-}
+CHUNK_BYTES = 1 << 18
 
 
 def _count_lines(data: bytes) -> int:
@@ -101,7 +77,7 @@ class Text:
 
     def peek_lines(self, count: int) -> list[tuple[int, str]]:
         """Give the next ``count`` lines with their numbers; fewer if they are very long."""
-        size = _CHUNK_BYTES
+        size = CHUNK_BYTES
         while True:
             data = self.peek(size)
             self._check_lines(data, self.line)
@@ -110,7 +86,7 @@ class Text:
             if len(lines) < count and len(data) < size:
                 lines += [unfinished] if unfinished else []
                 break
-            if len(lines) == count or (size >= 16 * _CHUNK_BYTES and len(lines) >= 3):
+            if len(lines) == count or (size >= 16 * CHUNK_BYTES and len(lines) >= 3):
                 break
             size *= 4
         return list(enumerate((line.decode() for line in lines), self.line))
@@ -160,7 +136,12 @@ class Text:
                 self.check_line(limit + 1, first + data.count(b"\n", 0, start))
             start = end + 1
 
-    def _measured(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    def draw_from(self, chunks: Iterator[bytes], transcoder: Transcoder) -> None:
+        """Make ``chunks`` the content."""
+        self._chunks = self._decoded(chunks, transcoder)
+
+    def measured(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        """Pass ``chunks`` on until they pass ``max_bytes``."""
         size = 0
         for chunk in chunks:
             size += len(chunk)
@@ -169,7 +150,7 @@ class Text:
 
     def _decoded(self, chunks: Iterator[bytes], transcoder: Transcoder) -> Iterator[bytes]:
         line, guess_noted = 1, False
-        for chunk in chain(self._measured(chunks), [b""]):
+        for chunk in chain(self.measured(chunks), [b""]):
             try:
                 data = transcoder.convert(chunk)
             except UndecodableError as error:
@@ -183,109 +164,3 @@ class Text:
             line += _count_lines(data)
             if data:
                 yield data
-
-
-class _Pipe(io.RawIOBase):
-    """A binary file that reads from an iterator of chunks."""
-
-    def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks = chunks
-        self._rest = memoryview(b"")
-
-    def readinto(self, buffer: Any) -> int:
-        self._rest = self._rest or memoryview(next(self._chunks, b""))
-        size = min(len(buffer), len(self._rest))
-        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
-        return size
-
-
-def _read_chunks(file: IO[Any], advance: Callable[[int], object]) -> Iterator[bytes]:
-    while chunk := file.read(_CHUNK_BYTES):
-        advance(len(chunk))
-        yield chunk.encode(errors="surrogatepass") if isinstance(chunk, str) else chunk
-
-
-def _unpacked(text: Text, chunks: Iterator[bytes]) -> Iterator[bytes]:
-    try:
-        with gzip.GzipFile(fileobj=_Pipe(chunks), mode="rb") as file:
-            while chunk := file.read(_CHUNK_BYTES):
-                yield chunk
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise text.error(f"the gzip data are damaged or cut short ({error})") from None
-
-
-def _with_start(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """Give enough bytes to tell the format, and the whole stream again."""
-    start = b""
-    while len(start) < _MAGIC_BYTES and (chunk := next(chunks, b"")):
-        start += chunk
-    return start, chain([start] if start else [], chunks)
-
-
-def _size_on_disk(text: Text, file: IO[bytes]) -> int | None:
-    """Measure a file just opened, and refuse at once one that is sure to be too large."""
-    if not file.seekable():
-        return None
-    size = os.fstat(file.fileno()).st_size
-    text.check_size(size)
-    if size > 4 and file.read(2) == _GZIP:
-        file.seek(-4, os.SEEK_END)
-        declared = int.from_bytes(file.read(4), "little")
-        if text.max_bytes is not None and text.max_bytes < declared <= size * _DEFLATE_BEST_RATIO:
-            raise text.error(
-                f"it is cut short, or its unpacked size is past the limit of "
-                f"{text.max_bytes:,} bytes; raise the limit with {option('max_bytes')}"
-            )
-    file.seek(0)
-    return size
-
-
-@contextmanager
-def open_text(
-    source: Source,
-    *,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    max_bytes: int | None = MAX_BYTES,
-    max_line_bytes: int | None = MAX_LINE_BYTES,
-) -> Iterator[Text]:
-    """Open a path, ``"-"`` or a file object, which is left open; a limit of None is no limit.
-
-    Gzip, workbooks and encodings are told by content, never by the file's name.
-    """
-    text = Text(
-        "input",
-        None if max_bytes is None else whole("max_bytes", max_bytes, minimum=1),
-        None if max_line_bytes is None else whole("max_line_bytes", max_line_bytes, minimum=1),
-    )
-    with ExitStack() as stack:
-        file: IO[Any]
-        size = None
-        if isinstance(source, str) and source == "-":
-            text.name, file = "standard input", getattr(sys.stdin, "buffer", sys.stdin)
-        elif isinstance(source, str | os.PathLike):
-            text.name, file = os.fsdecode(source), stack.enter_context(open(source, "rb"))
-            size = _size_on_disk(text, file)
-        elif hasattr(source, "read"):
-            file = source
-            if isinstance(name := getattr(source, "name", None), str):
-                text.name = name
-        else:
-            raise TypeError(f'source must be a path, "-" or an open file, not {source!r:.60}')
-        if isinstance(file.read(0), str):
-            encoding = "utf-8"
-
-        advance = stack.enter_context(progress(size, "B"))
-        start, chunks = _with_start(_read_chunks(file, advance))
-        if start.startswith(_GZIP):
-            start, chunks = _with_start(_unpacked(text, chunks))
-        for magic, problem in _UNREAD_FORMATS.items():
-            if re.match(magic, start):
-                raise text.error(f"the file {problem}")
-        if start.startswith(_ZIP):
-            chunks = sheet_as_text(text, b"".join(text._measured(chunks)), sheet, stack)
-            start, encoding = b"", "utf-8"
-        elif sheet is not None:
-            raise text.error(f"{option('sheet')} is for workbooks, and this is a text file")
-        text._chunks = text._decoded(chunks, Transcoder(start, encoding))
-        yield text

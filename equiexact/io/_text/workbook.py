@@ -6,13 +6,11 @@ import io
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from .._support.extras import require
-from ._messages import option, quote, quote_all
-
-if TYPE_CHECKING:
-    from ._text import Text
+from ..._support.extras import require
+from .._messages import option, quote, quote_all
+from .stream import Text
 
 _ROWS_INSPECTED = 200
 _ROWS_PER_CHUNK = 256

@@ -1,0 +1,1 @@
+from ._text.delimited import *  # noqa: F403

@@ -1,0 +1,1 @@
+from ._text.numbers import *  # noqa: F403
