@@ -43,14 +43,20 @@ typedef struct {
     ee_approximation approximation;
 } test_run;
 
-ee_test_law *ee_test_law_new(double M, double S, double N, ee_statistic statistic, ee_isa isa)
+ee_test_law *ee_test_law_of(const ee_null *law, ee_isa isa)
 {
     ee_test_law *self = calloc(1, sizeof *self);
     if (self) {
-        self->law = ee_null_law(M, N > 0 ? N : S, N == 0, statistic);
+        self->law = *law;
         self->isa = isa;
     }
     return self;
+}
+
+ee_test_law *ee_test_law_new(double M, double S, double N, ee_statistic statistic, ee_isa isa)
+{
+    ee_null law = ee_null_law(M, N > 0 ? N : S, N == 0, statistic);
+    return ee_test_law_of(&law, isa);
 }
 
 void ee_test_law_free(ee_test_law *self)
@@ -66,11 +72,6 @@ size_t ee_test_law_bytes(const ee_test_law *self)
 {
     return sizeof *self + self->listing.count * sizeof(ee_listed) +
            (self->pairs ? ee_pairs_law_bytes(self->pairs) : 0);
-}
-
-static bool has_one_spectrum(const ee_null *law)
-{
-    return law->cells == 1 || law->draws - law->least * law->cells < 2;
 }
 
 static double statistic_of(const ee_null *law, double score)
@@ -263,7 +264,7 @@ static ee_status test_one(test_run *run, double score, ee_outcome *outcome)
     const ee_request *request = run->request;
     ee_method method = request->method;
     *outcome = (ee_outcome){statistic_of(law, score), 1, 0, EE_EXACT};
-    if (has_one_spectrum(law))
+    if (ee_has_one_spectrum(law))
         return EE_OK;
     if (method == EE_EXACT || method == EE_AUTO) {
         ee_status status = compute(run, EE_EXACT, score, outcome);

@@ -10,13 +10,15 @@
 typedef enum { EE_CHI2 = 0, EE_G = 1, EE_PROBABILITY = 2 } ee_statistic;
 typedef enum { EE_LOWER = -1, EE_UPPER = 1 } ee_side;
 
-/* `cells` Poisson counts of at least `least`, conditioned on summing to `draws`. */
+/* `cells` independent counts of at least `least`, conditioned on summing to `draws`. A count is
+ * binomial with `occasions` trials, or Poisson if that is infinite. */
 typedef struct {
     double draws, cells;
     int least;      /* 1 if the cells are the S species seen, 0 if they are all N species */
     double base;    /* the most even sample holds only the counts base and base + 1 */
     double surplus; /* how many of its cells hold base + 1 */
-    double rate;    /* the Poisson rate that expects `draws` draws */
+    double rate;    /* the mean of a count before truncation; the cells then expect `draws` draws */
+    double occasions; /* no count is above it; INFINITY for draws with replacement */
     ee_statistic statistic;
 } ee_null;
 
@@ -33,10 +35,25 @@ static inline bool ee_keeps_promise(ee_tail tail)
     return tail.error <= EE_PROBABILITY_TOLERANCE * (tail.value > 1e-300 ? tail.value : 1e-300);
 }
 
+/* For draws <= cells * occasions. The first is the second with infinitely many occasions. */
 ee_null ee_null_law(double draws, double cells, int least, ee_statistic statistic);
+ee_null ee_null_on_occasions(double draws, double cells, int least, double occasions,
+                             ee_statistic statistic);
+
+static inline bool ee_has_occasions(const ee_null *law) { return law->occasions < INFINITY; }
+
+/* P(count + 1) / P(count) for one cell, for count <= occasions and rate < occasions. */
+static inline double ee_count_ratio(const ee_null *law, double count)
+{
+    double poisson = law->rate / (count + 1), t = law->occasions;
+    return ee_has_occasions(law) ? poisson * ((t - count) / (t - law->rate)) : poisson;
+}
 
 /* The largest count that a sample can hold. */
 double ee_largest_count(const ee_null *law);
+
+/* Whether only one spectrum is possible. The engines need not handle such a law. */
+bool ee_has_one_spectrum(const ee_null *law);
 
 /* The score of a sample is the sum of the scores of its cells. It rises with the statistic and is
  * 0 for the most even sample. For chi2 it is the number of matching pairs above that sample's. */
@@ -54,11 +71,15 @@ double ee_expected_cells(const ee_null *law, double count, double *logarithm);
 /* log P(X = k) for a Poisson count X, given gap = k - mean. */
 double ee_log_poisson_at(double k, double mean, double gap);
 
+/* The same for a binomial count with `occasions` trials, which may be infinite. */
+double ee_log_count_chance(double count, double mean, double gap, double occasions);
+
 /* x log(x/mean) + mean - x, given gap = x - mean. */
 double ee_deviance_at(double x, double mean, double gap);
 
 /* The counts first, first + stride, ... in which more than exp(-depth) cells are expected.
- * It runs past the largest possible count, so that it sums to the number of cells. */
+ * It runs past the number of draws, so that it sums to the number of cells, but it ends at the
+ * number of occasions, which may be base + 1. */
 typedef struct {
     ee_null law;
     int size, base_index;

@@ -24,6 +24,7 @@ typedef struct ee_test_law ee_test_law;
 
 /* N is 0 if it is unknown. */
 ee_test_law *ee_test_law_new(double M, double S, double N, ee_statistic statistic, ee_isa isa);
+ee_test_law *ee_test_law_of(const ee_null *law, ee_isa isa);
 void ee_test_law_free(ee_test_law *self);
 size_t ee_test_law_bytes(const ee_test_law *self);
 
@@ -34,6 +35,9 @@ ee_status ee_test_scores(ee_test_law *self, const ee_request *request, size_t co
                          double *seconds);
 
 /* The score of each spectrum. Spectrum r has the rows offsets[r] .. offsets[r + 1] - 1. */
+void ee_score_spectra(size_t count, const int64_t *offsets, const int64_t *i, const int64_t *k,
+                      const int64_t *M, const int64_t *S, double N, double occasions,
+                      ee_statistic statistic, double *scores);
 void ee_spectrum_scores(size_t count, const int64_t *offsets, const int64_t *i, const int64_t *k,
                         const int64_t *M, const int64_t *S, double N, ee_statistic statistic,
                         double *scores);
