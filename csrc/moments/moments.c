@@ -6,7 +6,7 @@
 
 static ee_status finish(size_t n, const double *error, ee_isa isa, ee_fp_state flags)
 {
-    ee_status status = EE_DISPATCH(isa, ee_worst_status)(n, error, EE_MOMENT_TOLERANCE);
+    ee_status status = EE_DISPATCH_ARRAY(isa, n, ee_worst_status)(n, error, EE_MOMENT_TOLERANCE);
     ee_fp_leave(flags);
     return status;
 }
@@ -15,7 +15,7 @@ ee_status ee_mean_array(size_t n, const double *i, const double *M, const double
                         double *value, double *error, ee_isa isa)
 {
     ee_fp_state flags = ee_fp_enter();
-    EE_DISPATCH(isa, ee_mean)(n, i, M, N, value, error);
+    EE_DISPATCH_ARRAY(isa, n, ee_mean)(n, i, M, N, value, error);
     return finish(n, error, isa, flags);
 }
 
@@ -23,7 +23,7 @@ ee_status ee_cov_array(size_t n, const double *i, const double *j, const double 
                        const double *N, double *value, double *error, ee_isa isa)
 {
     ee_fp_state flags = ee_fp_enter();
-    EE_DISPATCH(isa, ee_cov)(n, i, j, M, N, value, error);
+    EE_DISPATCH_ARRAY(isa, n, ee_cov)(n, i, j, M, N, value, error);
     return finish(n, error, isa, flags);
 }
 
@@ -37,7 +37,7 @@ ee_status ee_peak_array(size_t n, const double *i, const double *M, double *N, d
                         double *error, ee_isa isa)
 {
     ee_fp_state flags = ee_fp_enter();
-    EE_DISPATCH(isa, ee_peak)(n, i, M, N, height, error);
+    EE_DISPATCH_ARRAY(isa, n, ee_peak)(n, i, M, N, height, error);
     return finish(n, error, isa, flags);
 }
 
@@ -45,7 +45,7 @@ ee_status ee_roots_array(size_t n, const double *k, const double *i, const doubl
                          double *lower, double *upper, double *error, ee_isa isa)
 {
     ee_fp_state flags = ee_fp_enter();
-    EE_DISPATCH(isa, ee_roots)(n, k, i, M, lower, upper, error);
+    EE_DISPATCH_ARRAY(isa, n, ee_roots)(n, k, i, M, lower, upper, error);
     return finish(n, error, isa, flags);
 }
 
