@@ -63,6 +63,7 @@ def pvalue(
     *,
     alternative: str = "greater",
     max_seconds: float = DEFAULT_MAX_SECONDS,
+    occasions: int | None = None,
 ) -> Fraction:
     """The exact p-value of Pearson's χ² against equally likely species, as a Fraction.
 
@@ -78,9 +79,13 @@ def pvalue(
         Uneven, too even, or either: twice the smaller tail, at most 1.
     max_seconds : float
         Work predicted to take longer is refused at once.
+    occasions : int, optional
+        The number of occasions, if a species is recorded at most once on each.
 
     Examples
     --------
+    >>> ee.exact.pvalue(ee.Spectrum({1: 6, 2: 2, 4: 2}), occasions=5)
+    Fraction(8001, 311201)
     >>> ee.exact.pvalue([5, 1, 1], N=3)
     Fraction(11, 81)
     >>> float(ee.exact.pvalue([8, 3, 5, 2, 9, 4, 1, 8, 5, 5]))
@@ -92,17 +97,12 @@ def pvalue(
     if N is not None and (N := whole("N", N, 1)) < S:
         raise ValueError(f"N must be at least the {S} species in the sample, got {show(N)}")
     T = sum(k * math.comb(i, 2) for i, k in spectrum.items())
-    urn = _pairs.Urn(M, S, 1, T) if N is None else _pairs.Urn(M, N, 0, T)
-    if urn.n == 1:
-        return Fraction(1)
-
-    seconds, count = _pairs.seconds_by_draws(urn), _pairs.count_by_draws
-    if urn.n <= M and (by_species := _pairs.seconds_by_species(urn)) < seconds:
-        seconds, count = by_species, _pairs.count_by_species
+    if occasions is not None and (occasions := whole("occasions", occasions, 1)) < max(spectrum.i):
+        raise ValueError(
+            f"a species is recorded at most once on each of the {occasions} occasions, "
+            f"but one has the count {max(spectrum.i)}"
+        )
+    urn = _pairs.Urn(M, N or S, int(N is None), T, occasions)
     what = f"the p-value of M={M} draws on {S} species as a Fraction"
-    check_work(what, seconds, max_seconds, "ee.uniformity_test, which gives a float")
-
-    below, tied, total = count(urn)
-    greater, less = total - below, below + tied
-    tails = {"greater": greater, "less": less, "two-sided": min(2 * min(greater, less), total)}
-    return fraction(tails[alternative], total)
+    check_work(what, _pairs.seconds(urn), max_seconds, "ee.uniformity_test, which gives a float")
+    return _pairs.pvalue(urn, alternative)
