@@ -18,6 +18,7 @@ class Job:
         self,
         statistic: int,
         N: float,
+        occasions: float,
         request: Mapping[str, float],
         starts: _Integers,
         M: _Integers,
@@ -35,6 +36,7 @@ def spectrum_scores(
     M: _Integers,
     S: _Integers,
     N: float,
+    occasions: float,
     statistic: int,
     out: _Floats,
 ) -> None: ...

@@ -50,14 +50,16 @@ cdef extern from "uniformity/uniformity.h" nogil:
         pass
 
     ee_null ee_null_law(double draws, double cells, int least, ee_statistic statistic)
-    ee_test_law *ee_test_law_new(double M, double S, double N, ee_statistic statistic, ee_isa isa)
+    ee_null ee_null_on_occasions(double draws, double cells, int least, double occasions,
+                                 ee_statistic statistic)
+    ee_test_law *ee_test_law_of(const ee_null *law, ee_isa isa)
     void ee_test_law_free(ee_test_law *law)
     size_t ee_test_law_bytes(const ee_test_law *law)
     int ee_test_scores(ee_test_law *law, const ee_request *request, size_t count,
                        const double *scores, ee_outcome *outcomes, ee_watch *watch, double *seconds)
-    void ee_spectrum_scores(size_t count, const int64_t *offsets, const int64_t *i,
-                            const int64_t *k, const int64_t *M, const int64_t *S, double N,
-                            ee_statistic statistic, double *scores)
+    void ee_score_spectra(size_t count, const int64_t *offsets, const int64_t *i,
+                          const int64_t *k, const int64_t *M, const int64_t *S, double N,
+                          double occasions, ee_statistic statistic, double *scores)
 
 
 cdef extern from "uniformity/sampling/null_sampler.h" nogil:
@@ -152,14 +154,16 @@ cdef class Job(_Stop):
 
     cdef ee_request request
     cdef ee_statistic statistic
-    cdef double N
+    cdef double N, occasions
     cdef const int64_t[::1] starts, M, S
     cdef const double[::1] scores
     cdef ee_outcome[::1] outcomes
     cdef readonly bint inexact
 
-    def __init__(self, int statistic, double N, request, starts, M, S, scores, outcomes):
-        self.statistic, self.N, self.request = <ee_statistic>statistic, N, request
+    def __init__(self, int statistic, double N, double occasions, request, starts, M, S, scores,
+                 outcomes):
+        self.statistic, self.N, self.occasions = <ee_statistic>statistic, N, occasions
+        self.request = request
         self.starts, self.M, self.S, self.scores, self.outcomes = starts, M, S, scores, outcomes
 
     def cancel(self):
@@ -184,13 +188,17 @@ cdef class Job(_Stop):
 
     cdef int run_law(self, int64_t row, int64_t end, ee_watch *watch, double *seconds) except -1:
         cdef int status
-        key = (self.M[row], self.S[row], self.N, <int>self.statistic)
+        key = (self.M[row], self.S[row], self.N, self.occasions, <int>self.statistic)
         cdef _Law entry = _take(key) or _Law()
         cdef ee_fp_state saved
+        cdef ee_null law
+        cdef double cells = self.N if self.N > 0 else <double>self.S[row]
         with nogil:
             saved = ee_fp_enter()
             if entry.law == NULL:
-                entry.law = ee_test_law_new(self.M[row], self.S[row], self.N, self.statistic, isa)
+                law = ee_null_on_occasions(
+                    self.M[row], cells, self.N == 0, self.occasions, self.statistic)
+                entry.law = ee_test_law_of(&law, isa)
             status = EE_NO_MEMORY if entry.law == NULL else ee_test_scores(
                 entry.law, &self.request, end - row, &self.scores[row], &self.outcomes[row],
                 watch, seconds)
@@ -201,13 +209,13 @@ cdef class Job(_Stop):
 
 
 def spectrum_scores(const int64_t[::1] offsets, const int64_t[::1] i, const int64_t[::1] k,
-                    const int64_t[::1] M, const int64_t[::1] S, double N, int statistic,
-                    double[::1] out):
+                    const int64_t[::1] M, const int64_t[::1] S, double N, double occasions,
+                    int statistic, double[::1] out):
     cdef ee_fp_state saved
     with nogil:
         saved = ee_fp_enter()
-        ee_spectrum_scores(out.shape[0], &offsets[0], &i[0], &k[0], &M[0], &S[0], N,
-                           <ee_statistic>statistic, &out[0])
+        ee_score_spectra(out.shape[0], &offsets[0], &i[0], &k[0], &M[0], &S[0], N, occasions,
+                         <ee_statistic>statistic, &out[0])
         ee_fp_leave(saved)
 
 

@@ -56,7 +56,7 @@ static void prepare_series(series *self, const ee_null *law)
     self->weight[0] = law->cells + 1;
     for (self->longest = 0; self->longest < self->excess; self->longest++) {
         int j = self->longest + 1;
-        if ((self->weight[j] = self->weight[j - 1] * (law->rate / (j + law->least))) == 0)
+        if ((self->weight[j] = self->weight[j - 1] * ee_count_ratio(law, j - 1 + law->least)) == 0)
             break;
     }
     self->total[0][0] = self->total[1][0] = 1;
@@ -135,7 +135,7 @@ ee_status LANES_NAME(ee_recurrence_tails)(const ee_null *law, ee_side side, int 
     return EE_OK;
 }
 
-#ifndef EE_AVX2
+#if LANES == 1
 double ee_recurrence_seconds(const ee_null *law, double count)
 {
     double excess = excess_of(law), width = least_pairs(law) + count + BLOCK;

@@ -12,7 +12,7 @@ from ..._bindings import uniformity as _kernels
 from ..._bindings.samples import number_triples
 from ..._fallback import AccuracyWarning
 from ..._samples.batches import Samples
-from ..._samples.reduction import Integers
+from ..._samples.reduction import Integers, Totals
 from ..._support.limits import WorkLimitError, check_work
 from ..._support.workers import run_blocks, worker_count
 
@@ -36,6 +36,7 @@ class Request:
     n_resamples: int
     seed: int
     max_seconds: float
+    occasions: float = math.inf
 
 
 class Cases(NamedTuple):
@@ -51,40 +52,53 @@ class Cases(NamedTuple):
 
 
 def find_cases(
-    samples: Samples, N: int, statistic: str, workers: int
+    samples: Samples, N: int, statistic: str, workers: int, occasions: float = math.inf
 ) -> tuple[Integers, Integers, Cases]:
     """M and S of each sample, and the cases among them."""
-    keys: Integers | None = None
     if statistic == "chi2" and not samples.single:
-        M, S, pairs = samples.totals(workers)
-        keys = None if pairs.dtype == object else pairs
-    by_pairs = keys is not None
-    if keys is None:
-        spectra = samples.spectra(workers)
-        M, S = spectra.sum_rows(spectra.i * spectra.k), spectra.sum_rows(spectra.k)
-        scores = np.empty(len(M))
-        _kernels.spectrum_scores(*spectra, M, S, N, STATISTICS.index(statistic), scores)
-        keys = scores.view(np.int64)  # the bits of non-negative doubles keep their order
+        totals = samples.totals(workers)
+        return totals.M, totals.S, cases_from_totals(totals, N)
+    spectra = samples.spectra(workers)
+    M, S = spectra.sum_rows(spectra.i * spectra.k), spectra.sum_rows(spectra.k)
+    scores = np.empty(len(M))
+    _kernels.spectrum_scores(*spectra, M, S, N, occasions, STATISTICS.index(statistic), scores)
     seen = np.zeros_like(S) if N else S
     if samples.single:
         return M, S, Cases(M, seen, scores, np.zeros(1, dtype=np.int64))
+    return M, S, _cases_from_scores(M, seen, scores)
 
+
+def cases_from_totals(totals: Totals, N: int) -> Cases:
+    """The cases of the chi2 test. N is 0 if it is unknown."""
+    M, S, pairs = totals
+    seen = np.zeros_like(S) if N else S
+    if pairs.dtype == object:
+        scores = _pairs_above_least(pairs, M.astype(object), S.astype(object), N)
+        return _cases_from_scores(M, seen, scores)
+    firsts, of_sample = _distinct(M, seen, pairs)
+    scores = _pairs_above_least(pairs[firsts], M[firsts], S[firsts], N)
+    return Cases(M[firsts], seen[firsts], scores, of_sample)
+
+
+def _cases_from_scores(M: Integers, seen: Integers, scores: NDArray[np.float64]) -> Cases:
+    # The bits of non-negative doubles keep their order.
+    firsts, of_sample = _distinct(M, seen, scores.view(np.int64))
+    return Cases(M[firsts], seen[firsts], scores[firsts], of_sample)
+
+
+def _distinct(M: Integers, S: Integers, keys: Integers) -> tuple[Integers, Integers]:
+    """One sample for each distinct (M, S, key), in that order, and each sample's place there."""
     numbers, firsts = np.empty((2, len(M)), dtype=np.int64)
-    firsts = firsts[: number_triples(M, seen, keys, numbers, firsts)]
-    order = np.lexsort((keys[firsts], seen[firsts], M[firsts]))
+    firsts = firsts[: number_triples(M, S, keys, numbers, firsts)]
+    order = np.lexsort((keys[firsts], S[firsts], M[firsts]))
     rank = np.empty_like(order)
     rank[order] = np.arange(len(order))
-    firsts = firsts[order]
-    if by_pairs:
-        scores = _pairs_above_least(keys[firsts], M[firsts], S[firsts], N)
-    else:
-        scores = scores[firsts]
-    return M, S, Cases(M[firsts], seen[firsts], scores, rank.take(numbers))
+    return firsts[order], rank.take(numbers)
 
 
 def _pairs_above_least(pairs: Integers, M: Integers, S: Integers, N: int) -> NDArray[np.float64]:
     cells = min(N, 2**62) if N else np.maximum(S, 1)
-    base, surplus = np.divmod(M, cells)
+    base, surplus = M // cells, M % cells
     least = (base // 2) * (base - 1 + base % 2) * cells + surplus * base
     return np.asarray(pairs - least, dtype=np.float64)
 
@@ -107,7 +121,9 @@ def outcomes_of(cases: Cases, request: Request, workers: int) -> NDArray[np.void
         "max_seconds": request.max_seconds,
     }
     statistic = STATISTICS.index(request.statistic)
-    job = _kernels.Job(statistic, request.N, options, starts, M, S, cases.scores, outcomes)
+    job = _kernels.Job(
+        statistic, request.N, request.occasions, options, starts, M, S, cases.scores, outcomes
+    )
 
     def run(first: int, stop: int) -> None:
         if refusal := job.run(first, stop):
