@@ -2,9 +2,10 @@
 
 import math
 import numbers
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ Real = int | float | Fraction
 
 MAX_DRAWS = 2**53
 _INT64_END = 2**63
+_MOST_DIMENSIONS = 64  # NumPy's limit; it also ends the walk through a list that holds itself
 
 
 def show(value: object) -> str:
@@ -32,9 +34,13 @@ def show(value: object) -> str:
 def _number(name: str, value: Any) -> Real:
     """The same number as an int, a float or, where neither holds it, a Fraction."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+        refuse_masked(name, value)
+        value = value[()]
     if isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be a number, got the boolean {value}")
+    if type(value).__name__ in ("fmpz", "fmpq"):  # FLINT's, which `numbers` does not know
+        top, bottom = int(value.numerator), int(value.denominator)
+        return top if bottom == 1 else Fraction(top, bottom)
     if isinstance(value, np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
         raise TypeError(f"{name} must be a real number, got {show(value)}")
     if isinstance(value, numbers.Integral):
@@ -87,12 +93,19 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
     return value
 
 
+def refuse_masked(name: str, values: object) -> None:
+    """Converting a masked array would bring back the values under its mask."""
+    # Only a subclass can be masked; asking that first spares the import of numpy.ma.
+    is_subclass = isinstance(values, np.ndarray) and type(values) is not np.ndarray
+    if is_subclass and np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries; fill or remove them first")
+
+
 def as_array(name: str, values: Any) -> NDArray[Any]:
     """An array of integers, floats or unchecked objects, made without changing a value."""
     if isinstance(values, list | tuple):
         return _from_sequence(name, values)
-    if hasattr(values, "filled") and np.ma.is_masked(values):
-        raise ValueError(f"{name} has masked entries; fill or remove them first")
+    refuse_masked(name, values)
     array = np.asarray(values)
     if array.dtype.kind in "iuO" or (array.dtype.kind == "f" and array.itemsize <= 8):
         return array
@@ -101,7 +114,21 @@ def as_array(name: str, values: Any) -> NDArray[Any]:
     return array.astype(object)
 
 
+def _check_inner_arrays(name: str, values: Sequence[Any]) -> None:
+    """Copying an array out of a list drops its mask, and turns its dates into integers."""
+    for _ in range(_MOST_DIMENSIONS):
+        types = set(map(type, values))
+        if any(issubclass(kind, np.ndarray) for kind in types):
+            for item in values:
+                if isinstance(item, np.ndarray):
+                    as_array(name, item)
+        if not any(issubclass(kind, list | tuple) for kind in types):
+            return
+        values = list(chain.from_iterable(row for row in values if isinstance(row, list | tuple)))
+
+
 def _from_sequence(name: str, values: list[Any] | tuple[Any, ...]) -> NDArray[Any]:
+    _check_inner_arrays(name, values)
     # NumPy would turn [True, 2] into integers, and round the integer in [2**53 + 1, 0.5].
     objects = np.array(values, dtype=object)
     types = set(map(type, objects.flat))

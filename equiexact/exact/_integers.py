@@ -125,3 +125,9 @@ def fraction(numerator: int, denominator: int) -> Fraction:
     common = top.gcd(bottom) if flint() else math.gcd(top, bottom)
     reduced: Any = _LowestTerms(int(top // common), int(bottom // common))
     return _LongFraction(reduced)
+
+
+def printable(value: Fraction) -> Fraction:
+    """Return the same Fraction, of a type that prints if its terms are long."""
+    length = max(value.numerator.bit_length(), value.denominator.bit_length())
+    return value if length <= _PRINTABLE_BITS else _LongFraction(value)
