@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import argparse
 import inspect
+from typing import Any
 
-from ..io import Sample, read
+from ..io import Sample, Summary, read
 from ..io._options import DECIMAL_MARKS, INPUTS, ORIENTATIONS
 
 
-def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+def add_input_arguments(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     """Add FILE and a flag for each option of `read`."""
     parser.add_argument(
-        "file", metavar="FILE", help="text, gzipped text or an xlsx workbook; - is standard input"
+        "file",
+        metavar="FILE",
+        nargs=None if required else "?",
+        help="text, a workbook or a known tool's output, packed or not; - is standard input",
     )
     add = parser.add_argument_group(
         "reading the file", "Needed only where the file leaves a doubt; a message names the one."
@@ -36,9 +40,20 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--max-line-bytes", type=int, metavar="BYTES", help="limit on the length of a line")
 
 
-def read_input(args: argparse.Namespace) -> list[Sample]:
-    """Read the samples in FILE, in the order of the file."""
+def read_any(args: argparse.Namespace) -> list[Sample] | list[Summary]:
+    """Read the samples in FILE, or its summaries, in the order of the file."""
     _, *names = inspect.signature(read).parameters
     given = {name: value for name in names if (value := getattr(args, name)) is not None}
-    result = read(args.file, **given)
-    return [result] if isinstance(result, Sample) else list(result.values())
+    result: Any = read(args.file, **given)
+    return list(result.values()) if isinstance(result, dict) else [result]
+
+
+def read_input(args: argparse.Namespace) -> list[Sample]:
+    """Read the samples in FILE, for a command that needs their counts."""
+    found = read_any(args)
+    if samples := [sample for sample in found if isinstance(sample, Sample)]:
+        return samples
+    raise ValueError(
+        f"{args.file}: this report of duplicates gives only the numbers of draws and of species, "
+        "not their counts; `equiexact estimate` estimates N from it"
+    )

@@ -8,8 +8,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bindings.samples import spectra
 from .._samples.spectrum import Spectrum
+from .._samples.summary import Summary
 from .._support.pickling import pickled_in
+from ._messages import quote_all
 from ._species import Species
 from ._text import Text
 
@@ -31,6 +34,12 @@ class Sample(Spectrum):
     species : mapping or None
         The count of each label that was seen, in the order of the file; None if the file
         has no labels.
+    counts : ndarray or None
+        Every count in the order of the file, zeros too; None if the file is a spectrum.
+    labels : tuple of str or None
+        The label of each of ``counts``; None if the file has no labels.
+    occasions : tuple of int or None
+        For capture histories and incidence data, the number of species seen on each occasion.
     reading : str
         One sentence on how the file was read.
     notes : tuple of str
@@ -48,6 +57,8 @@ class Sample(Spectrum):
     species: Mapping[str, int] | None
     reading: str
     notes: tuple[str, ...]
+    occasions: tuple[int, ...] | None = None
+    _unlabelled_counts: NDArray[np.int64] | None = None
 
     def __init__(
         self,
@@ -60,31 +71,88 @@ class Sample(Spectrum):
         described = {"name": name, "species": species, "reading": reading, "notes": notes}
         self.__setstate__({**spectrum.__getstate__(), **described})
 
+    @property
+    def counts(self) -> NDArray[np.int64] | None:
+        if isinstance(self.species, Species):
+            return self.species.every_count()
+        return None if self._unlabelled_counts is None else self._unlabelled_counts.copy()
+
+    @property
+    def labels(self) -> tuple[str, ...] | None:
+        return self.species.every_label() if isinstance(self.species, Species) else None
+
     def __repr__(self) -> str:
         return f"<Sample {self.name!r}: M={self.M}, S={self.S}>"
 
 
-def _spectrum_of(data: Counted) -> Spectrum:
+Result: TypeAlias = Sample | dict[str, Sample] | Summary | dict[str, Summary]
+
+
+def _spectrum_rows(data: Counted) -> dict[int, int]:
+    """Reduce counts that are known to be valid, without the checks that `Spectrum` makes."""
     if isinstance(data, Spectrum):
-        return data
-    counts = data.counts if isinstance(data, Species) else data
-    return Spectrum.from_counts(counts) if counts.any() else Spectrum.empty()
+        return dict(data)
+    counts = np.ascontiguousarray(data.counts if isinstance(data, Species) else data)
+    if not len(counts):
+        return {}
+    length, rows = np.empty(1, np.int64), np.empty((2, len(counts)), np.int64)
+    spectra(np.array([0, len(counts)], np.int64), counts, length, rows)
+    return dict(zip(*rows[:, : length[0]].tolist(), strict=True))
 
 
-def make_samples(text: Text, data: Mapping[str, Counted], reading: str) -> dict[str, Sample]:
+def shown_notes(text: Text) -> tuple[str, ...]:
+    """Give the file's notes, but not hundreds of them."""
+    if (more := len(text.notes) - _MOST_NOTES) > 0:
+        return (*text.notes[:_MOST_NOTES], f"There are {more:,} more notes like these.")
+    return tuple(text.notes)
+
+
+def make_samples(
+    text: Text,
+    data: Mapping[str, Counted],
+    reading: str,
+    occasions: tuple[int, ...] | None = None,
+) -> dict[str, Sample]:
     """Wrap the samples of one file, which share its reading and notes."""
-    notes = tuple(text.notes[:_MOST_NOTES])
-    if len(text.notes) > _MOST_NOTES:
-        notes += (f"There are {len(text.notes) - _MOST_NOTES:,} more notes like these.",)
+    shared = {"reading": reading, "notes": shown_notes(text), "occasions": occasions}
     samples = {}
     for name, counted in data.items():
-        species = counted if isinstance(counted, Species) else None
-        samples[name] = Sample(_spectrum_of(counted), name, species, reading, notes)
+        samples[name] = Sample.__new__(Sample)
+        samples[name].__setstate__(
+            {
+                "_rows": _spectrum_rows(counted),
+                "name": name,
+                "species": counted if isinstance(counted, Species) else None,
+                "_unlabelled_counts": counted if isinstance(counted, np.ndarray) else None,
+                **shared,
+            }
+        )
     if not any(samples.values()):
         raise text.error("the file holds no count above zero")
     return samples
 
 
-def make_sample(text: Text, data: Counted, reading: str) -> Sample:
+def make_sample(
+    text: Text, data: Counted, reading: str, occasions: tuple[int, ...] | None = None
+) -> Sample:
     """Wrap the only sample of a file."""
-    return make_samples(text, {text.name: data}, reading)[text.name]
+    return make_samples(text, {text.name: data}, reading, occasions)[text.name]
+
+
+def distinct_names(names: list[str], notes: list[str]) -> list[str]:
+    """Number the repeats of a name, so that no sample hides another."""
+    taken = set(names)
+    copies: dict[str, int] = {}
+    result = []
+    for name in names:
+        unique = name
+        if name in copies:
+            while unique in taken:
+                copies[name] += 1
+                unique = f"{name} ({copies[name]})"
+            taken.add(unique)
+        copies.setdefault(name, 1)
+        result.append(unique)
+    if renamed := [new for new, old in zip(result, names, strict=True) if new != old]:
+        notes.append(f"Numbered the samples whose name was already in use: {quote_all(renamed)}.")
+    return result

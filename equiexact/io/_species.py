@@ -6,7 +6,6 @@ import re
 import unicodedata
 from collections.abc import ItemsView, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,18 +22,43 @@ _MOST_LABELS_COMPARED = 100_000
 class Species(Mapping[str, int]):
     """The count of each label that was seen, in the order of the file.
 
-    ``labels`` are distinct. As bytes they are UTF-8, each followed by a zero byte.
+    ``labels`` are distinct. As bytes they are UTF-8, each followed by a zero byte; as a range
+    they are numbers. ``counts`` has one for each label, or else for those at ``positions``.
     """
 
-    def __init__(self, labels: bytes | Sequence[str], counts: NDArray[np.int64]) -> None:
+    _positions: NDArray[np.int64] | None = None
+
+    def __init__(
+        self,
+        labels: bytes | Sequence[str] | range,
+        counts: NDArray[np.int64],
+        positions: NDArray[np.int64] | None = None,
+    ) -> None:
         self._labels = labels
         self.counts = counts
+        self._positions = positions
+
+    def _unpacked_labels(self) -> Sequence[object]:
+        return _unpack(self._labels) if isinstance(self._labels, bytes) else self._labels
+
+    def every_label(self) -> tuple[str, ...]:
+        """Give the labels of the file, seen or not."""
+        return tuple(map(str, self._unpacked_labels()))
+
+    def every_count(self) -> NDArray[np.int64]:
+        """Give a count for each of `every_label`."""
+        if self._positions is None:
+            return self.counts.copy()
+        counts = np.zeros(len(self._labels), np.int64)
+        counts[self._positions] = self.counts
+        return counts
 
     @cached_property
     def _mapping(self) -> dict[str, int]:
-        labels = _unpack(self._labels) if isinstance(self._labels, bytes) else self._labels
-        seen = self.counts > 0
-        return dict(zip(compress(labels, seen.tolist()), self.counts[seen].tolist(), strict=True))
+        seen = np.flatnonzero(self.counts)
+        positions = seen if self._positions is None else self._positions[seen]
+        labels = map(str, map(self._unpacked_labels().__getitem__, positions.tolist()))
+        return dict(zip(labels, self.counts[seen].tolist(), strict=True))
 
     def __getitem__(self, label: str) -> int:
         return self._mapping[label]

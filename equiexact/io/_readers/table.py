@@ -9,9 +9,9 @@ import numpy as np
 from .._layout.column_roles import Roles
 from .._layout.grid import Grid
 from .._layout.vocabulary import names_sample, names_species, names_total, numbered_kind
-from .._messages import option, plural, quote, quote_all
+from .._messages import option, plural, quote
 from .._options import Options
-from .._sample import Sample, make_samples
+from .._sample import Sample, distinct_names, make_samples
 from .._species import Species, merge_repeats, tidy
 from .count_matrix import EMPTY, Body, fill_empty_cells, read_body
 from .counts import column_labels, row_labels
@@ -38,25 +38,6 @@ def _orientation(grid: Grid, roles: Roles, options: Options) -> tuple[str, str]:
         f"the table may lie either way; give {option('samples', 'rows')} if each row is a sample, "
         f"or {option('samples', 'columns')} if each column is"
     )
-
-
-def _distinct(names: list[str], notes: list[str]) -> list[str]:
-    """Number the repeats of a name, so that no sample hides another."""
-    taken = set(names)
-    copies: dict[str, int] = {}
-    result = []
-    for name in names:
-        unique = name
-        if name in copies:
-            while unique in taken:
-                copies[name] += 1
-                unique = f"{name} ({copies[name]})"
-            taken.add(unique)
-        copies.setdefault(name, 1)
-        result.append(unique)
-    if renamed := [new for new, old in zip(result, names, strict=True) if new != old]:
-        notes.append(f"Numbered the samples whose name was already in use: {quote_all(renamed)}.")
-    return result
 
 
 def _count_columns(grid: Grid, roles: Roles, options: Options) -> list[int]:
@@ -99,7 +80,7 @@ def _read_wide(grid: Grid, roles: Roles, options: Options) -> dict[str, Sample]:
             f"Samples were taken to be {samples_are} from {evidence}; "
             f"{option('samples', _OTHER[samples_are])} turns the table."
         )
-    names = _distinct(list(map(tidy, names)), text.notes)
+    names = distinct_names(list(map(tidy, names)), text.notes)
     data = [Species(labels, column) if labelled else column for column in counts.T]
     return make_samples(text, dict(zip(names, data, strict=True)), grid.describe(how))
 

@@ -134,9 +134,11 @@ def head_lines(text: Text) -> list[str]:
     return [line for _, line in lines if line.strip() and not is_comment(line)]
 
 
+def find_delimiter(text: Text) -> str:
+    """Give the delimiter that the file declares, or else the one that it seems to use."""
+    return declared_delimiter(text) or likely_delimiter(head_lines(text)) or WHITESPACE
+
+
 def read_rows(text: Text, delimiter: str | None = None) -> Iterator[Row]:
     """Yield all rows, split at ``delimiter`` or else at the one that the file uses."""
-    delimiter = (
-        delimiter or declared_delimiter(text) or likely_delimiter(head_lines(text)) or WHITESPACE
-    )
-    return split_rows(text, text.lines(), delimiter)
+    return split_rows(text, text.lines(), delimiter or find_delimiter(text))

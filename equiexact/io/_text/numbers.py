@@ -52,8 +52,8 @@ def other_mark(mark: str) -> str:
     return "," if mark == "." else "."
 
 
-def parse_count(cell: str, decimal: str | None) -> tuple[int, str | None]:
-    """Give the count in ``cell``, and the decimal mark that its spelling shows, if any."""
+def parse_number(cell: str, decimal: str | None) -> tuple[Decimal, str | None]:
+    """Give the number in ``cell``, and the decimal mark that its spelling shows, if any."""
     plain = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     if len(plain) > _LONGEST_NUMBER or not is_number(plain):
         raise NotACountError("is not a count")
@@ -66,6 +66,12 @@ def parse_count(cell: str, decimal: str | None) -> tuple[int, str | None]:
     fraction = (match["fraction"] or "").replace(mark, ".")
     digits = re.sub(r"\D", "", match[2])
     value = Decimal(match[1] + digits + fraction + (match["exponent"] or ""))
+    return value, mark if fraction or match["group"] == other_mark(mark) else None
+
+
+def parse_count(cell: str, decimal: str | None) -> tuple[int, str | None]:
+    """Do as `parse_number` does, but refuse a number that is no count."""
+    value, mark = parse_number(cell, decimal)
     if value < 0:
         raise NotACountError("is negative, so it is not a count")
     if value > MAX_COUNT:
@@ -74,4 +80,4 @@ def parse_count(cell: str, decimal: str | None) -> tuple[int, str | None]:
         raise NotACountError(
             "is not a whole number; raw counts are needed, not relative abundances"
         )
-    return int(value), mark if fraction or match["group"] == other_mark(mark) else None
+    return int(value), mark
