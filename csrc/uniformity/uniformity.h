@@ -4,7 +4,13 @@
 
 #include "uniformity/null_law.h"
 
-typedef enum { EE_EXACT = 0, EE_MONTE_CARLO = 1, EE_ASYMPTOTIC = 2, EE_AUTO = 3 } ee_method;
+typedef enum {
+    EE_EXACT = 0,
+    EE_MONTE_CARLO = 1,
+    EE_ASYMPTOTIC = 2,
+    EE_AUTO = 3,
+    EE_BOUNDED = 4
+} ee_method;
 
 typedef struct {
     ee_alternative alternative;

@@ -1,11 +1,13 @@
 """Samples taken on occasions, on each of which a species is recorded at most once."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._samples.batches import Samples
 from .._samples.reduction import Integers
+from .._samples.spectrum import Spectrum
 from .._support.args import MAX_DRAWS, show, whole, whole_array
 
 
@@ -32,6 +34,35 @@ def checked_occasions(occasions: Any) -> Occasions | None:
     if max(checked.number, sum(checked.sizes or ())) > MAX_DRAWS:
         raise ValueError(f"occasions must be at most 2**53 in all, got {show(occasions)}")
     return checked
+
+
+def occasions_of(data: Any, occasions: Any) -> Occasions | None:
+    """The argument if it is given, else the occasions that `data` carries."""
+    if occasions is None:
+        carried = _carried(data)
+        if len(carried) > 1:
+            raise ValueError("the samples were taken on different occasions; pass them one by one")
+        occasions = next(iter(carried), None)
+    return checked_occasions(occasions)
+
+
+def refuse_occasions(what: str, data: Any) -> None:
+    if any(_carried(data)):
+        raise ValueError(
+            f"{what} assumes independent draws, but this sample was taken on occasions; "
+            "uniformity_test and estimate allow for them"
+        )
+
+
+def _carried(data: Any) -> set[tuple[int, ...] | None]:
+    """The sizes that samples read from capture histories bring with them."""
+    if isinstance(data, Spectrum):
+        data = [data]
+    elif isinstance(data, Mapping):
+        data = data.values()
+    elif not isinstance(data, list | tuple):
+        return set()
+    return {getattr(item, "occasions", None) for item in data if isinstance(item, Spectrum)}
 
 
 def check_fit(samples: Samples, occasions: Occasions, workers: int = 1) -> None:

@@ -9,10 +9,9 @@ import numpy as np
 from ..._samples.batches import labelled
 from ..._support.pickling import pickled_in
 from ..results import Result
-from .pvalues import METHODS
 
-# An empty sample has the code -1.
-_METHOD_NAMES = np.array([*METHODS[:3], "none"])
+# By their codes in C. No outcome has that of "auto", and an empty sample has the code -1.
+_METHOD_NAMES = np.array(["exact", "monte-carlo", "asymptotic", "auto", "bounded", "none"])
 
 
 @pickled_in("equiexact")

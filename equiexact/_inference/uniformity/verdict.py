@@ -10,6 +10,7 @@ from ..._samples.reduction import Integers
 from ..._support.args import choice, real, show, whole
 from ..._support.limits import DEFAULT_MAX_SECONDS
 from ..._support.random import seed_from
+from ..occasions import in_sample
 from ..results import warn_if_empty
 from .pvalues import ALTERNATIVES, METHODS, STATISTICS, Request, find_cases, outcomes_of
 from .result import UniformityResult
@@ -92,7 +93,7 @@ def uniformity_test(
     samples = as_samples(data, axis)
     M, S, cases = find_cases(samples, request.N, statistic, workers)
     if request.N:
-        _check_seen(samples, S, request.N)
+        check_seen(samples, S, request.N)
     warn_if_empty(samples, M)
     outcomes = outcomes_of(cases, request, workers)
 
@@ -148,10 +149,9 @@ def _checked_seconds(max_seconds: float) -> float:
     return float(min(real("max_seconds", max_seconds, 0), 1e300))
 
 
-def _check_seen(samples: Samples, S: Integers, N: int) -> None:
+def check_seen(samples: Samples, S: Integers, N: int) -> None:
     if int(S.max(initial=0)) <= N:
         return
     row = int(np.argmax(S > N))
-    name = row if samples.labels is None else samples.labels[row]
-    where = "" if samples.single else f" in sample {name}"
+    where = in_sample(samples, row)
     raise ValueError(f"N must be at least the S={S[row]} species seen{where}, got N={N}")
