@@ -50,7 +50,7 @@ ee_status LANES_NAME(ee_totals)(size_t samples, const int64_t *offsets, const in
     return EE_OK;
 }
 
-#ifndef EE_AVX2
+#if LANES == 1
 ee_status ee_totals(size_t samples, const int64_t *offsets, const int64_t *counts, int64_t *M,
                     int64_t *S, int64_t *pairs, ee_isa isa)
 {

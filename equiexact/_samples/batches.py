@@ -1,8 +1,7 @@
 """Whatever a user passes as `data`, seen as a flat list of samples."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,19 +10,25 @@ from numpy.typing import NDArray
 from .._support.args import MAX_DRAWS, as_array, whole
 from .._support.extras import require
 from . import dask_collections
-from .counts import unchecked_counts
+from .counts import Integers, checked_counts, one_sample, sparse_rows, spectrum_rows
+from .libraries import is_a, is_dask, is_sparse
+from .lookalikes import count_column, refuse_margin
 from .reduction import CountMatrix, Spectra, Totals, refuse_total
 from .spectrum import Spectrum
+from .tables import Table, as_table
+
+_NO_ORDER = "data must hold a count for each species in their order, which a Spectrum does not keep"
 
 
 @dataclass(frozen=True)
 class Samples:
     """`shape` is that of the results: () for one sample. `labels` is a pandas Index, a tuple of
-    names, or None."""
+    names, or None. `species` names the counts of a sample, where `ordered_counts` found names."""
 
     source: CountMatrix | Spectra
     shape: tuple[int, ...]
     labels: Any = None
+    species: tuple[Any, ...] | None = None
 
     @property
     def single(self) -> bool:
@@ -40,6 +45,13 @@ class Samples:
     def spectra(self, workers: int = 1) -> Spectra:
         return self.source if isinstance(self.source, Spectra) else self.source.spectra(workers)
 
+    def singletons(self, workers: int = 1) -> Integers:
+        """Each sample's number of species seen once."""
+        source = self.source
+        if isinstance(source, Spectra):
+            return source.sum_rows(source.k * (source.i == 1))
+        return source.singletons(workers)
+
     def wrap(self, values: NDArray[Any]) -> Any:
         """A value for each sample, as the user gets it: a scalar, an array or a Series."""
         if self.single:
@@ -55,25 +67,45 @@ def labelled(values: NDArray[Any], labels: Any) -> Any:
 
 def as_samples(data: Any, axis: int = -1) -> Samples:
     """`axis` is the one along which the species of a sample lie."""
-    if dask_collections.is_collection(data):
+    if is_dask(data):
         return _from_dask(data, axis)
     if isinstance(data, Spectrum):
         _species_axis(axis, 1)
         return Samples(_join([data]), ())
-    if isinstance(data, Mapping | list | tuple):
-        items = list(data.values() if isinstance(data, Mapping) else data)
-        if items and all(isinstance(item, Spectrum) for item in items):
-            names = tuple(data) if isinstance(data, Mapping) else None
-            return Samples(_join(items), (len(items),), names)
-    if hasattr(data, "tocsr"):
-        return _from_sparse(data, axis)
-    if hasattr(data, "columns") and hasattr(data, "iloc"):
-        return _from_frame(data, axis)
+    table, axis = _table_and_axis(data, axis)
+    if isinstance(table.values, list):
+        members = _members(table)
+        are_spectra = all(isinstance(member, Spectrum) for member in members)
+        if are_spectra or (axis in (-1, 1) and all(map(_is_one_sample, members))):
+            return Samples(_join(members), (len(members),), table.names[0])
+        table = _stacked(members, table.names[0])
+    return _from_table(table, axis)
 
-    array = unchecked_counts("data", data)
-    array = np.moveaxis(array, _species_axis(axis, array.ndim), -1)
-    shape = array.shape[:-1]
-    return Samples(CountMatrix(array.reshape(math.prod(shape), array.shape[-1])), shape)
+
+def ordered_counts(data: Any, axis: int = -1) -> tuple[Samples, Integers]:
+    """The samples, and their checked counts as a dense row for each, in order and with zeros."""
+    if isinstance(data, Spectrum):
+        raise TypeError(_NO_ORDER)
+    table, axis = _table_and_axis(data, axis)
+    if isinstance(table.values, list):
+        table = _stacked(_members(table), table.names[0])
+    samples = _from_table(table, axis)
+    assert isinstance(samples.source, CountMatrix)
+    samples.totals()  # Refuses a bad count by its sample, and a total that is too large.
+    matrix = samples.source.matrix
+    counts = checked_counts("counts", matrix.toarray() if is_sparse(matrix) else matrix)
+    species = _given_names(table.names[axis])
+    return replace(samples, species=species), np.ascontiguousarray(counts)
+
+
+def _table_and_axis(data: Any, axis: int) -> tuple[Table, int]:
+    table, axis = as_table("data", data), whole("axis", axis, -math.inf)
+    if is_a(data, "biom", "Table"):
+        # Its species lie along axis 0, which is what the default must mean too.
+        if axis not in (-2, -1, 0):
+            raise ValueError(f"the species of a biom.Table lie along axis 0, got axis={axis}")
+        return table, 1
+    return table, axis
 
 
 def _species_axis(axis: int, ndim: int) -> int:
@@ -82,44 +114,97 @@ def _species_axis(axis: int, ndim: int) -> int:
     return index % ndim
 
 
-def _join(spectra: list[Spectrum]) -> Spectra:
-    if (M := max(spectrum.M for spectrum in spectra)) > MAX_DRAWS:
-        refuse_total(M)
-    return Spectra.join([([len(spectrum)], spectrum.i, spectrum.k) for spectrum in spectra])
+def _given_names(names: Any) -> tuple[Any, ...] | None:
+    """None for the row numbers that pandas supplies where it was given no names."""
+    if names is None or (
+        is_a(names, "pandas", "RangeIndex") and names.start == 0 == names.step - 1
+    ):
+        return None
+    return tuple(names.tolist() if isinstance(names, np.ndarray) else names)
 
 
-def _from_sparse(data: Any, axis: int) -> Samples:
-    if data.ndim > 2:
-        raise ValueError(f"sparse data may have at most two dimensions, got shape {data.shape}")
-    shape = data.shape
-    species_axis = _species_axis(axis, len(shape))
-    if not getattr(data, "has_canonical_format", True) and data.dtype.kind in "iu":
-        # Entries stored twice are summed below, which must not wrap in a narrow type.
-        data = type(data)(data, copy=True)
-        data.data = data.data.astype(np.int64)
-    if len(shape) == 1:
-        data = data.reshape(1, -1)
-    matrix = (data.T if len(shape) == 2 and species_axis == 0 else data).tocsr()
-    if not matrix.has_canonical_format:
-        matrix = matrix.copy()
-        matrix.sum_duplicates()
-    return Samples(CountMatrix(matrix), matrix.shape[: len(shape) - 1])
+def _from_table(table: Table, axis: int) -> Samples:
+    values, names = table
+    axis = _species_axis(axis, values.ndim)
+    labels = names[1 - axis] if values.ndim == 2 else None
+    if is_sparse(values):
+        if values.ndim > 2:
+            raise ValueError(f"sparse data may have at most two dimensions, got {values.shape}")
+        if values.ndim == 1:
+            return Samples(CountMatrix(sparse_rows(values.reshape(1, -1))), ())
+        matrix = sparse_rows(values if axis else values.T)
+        return Samples(CountMatrix(matrix), matrix.shape[:1], labels)
+
+    array, species = np.moveaxis(values, axis, -1), names[axis]
+    shape = array.shape[:-1]
+    if shape and species is not None and len(species) == 1 and count_column(species) == 0:
+        raise ValueError(
+            f"data has only the column {species[0]!r}, which would make each count a sample of "
+            "its own; pass that column, or axis=0"
+        )
+    refuse_margin("data", array, species, labels)
+    return Samples(CountMatrix(array.reshape(math.prod(shape), array.shape[-1])), shape, labels)
 
 
-def _from_frame(frame: Any, axis: int) -> Samples:
-    for name, dtype in frame.dtypes.items():
-        if dtype.kind not in "iuf" and dtype != np.dtype(object):
-            raise TypeError(
-                f"data must hold only counts, but column {name!r} has type {dtype}; "
-                "labels belong in the index"
-            )
-    species_axis = _species_axis(axis, 2)
-    labels = frame.index if species_axis else frame.columns
-    is_sparse = len(frame.columns) and all(
-        getattr(dtype, "fill_value", None) == 0 for dtype in frame.dtypes
-    )
-    values = frame.sparse.to_coo() if is_sparse else as_array("data", frame)
-    return Samples(as_samples(values, species_axis).source, (len(labels),), labels)
+def _members(table: Table) -> list[Spectrum | Table]:
+    """The samples of a list or mapping, each through the door on its own."""
+    members = [
+        item if isinstance(item, Spectrum) else as_table(f"sample {place}", item)
+        for place, item in enumerate(table.values)
+    ]
+    keys = [member.names[0] if isinstance(member, Table) else None for member in members]
+    are_pairs = len(keys) > 1 and all(isinstance(pair, tuple) and len(pair) == 2 for pair in keys)
+    if are_pairs and len(set(keys)) == 1 and (at := count_column(keys[0])) is not None:
+        raise ValueError(
+            "data looks like records of a label and its count; "
+            f"pass [record[{keys[0][at]!r}] for record in data]"
+        )
+    return members
+
+
+def _is_one_sample(member: Spectrum | Table) -> bool:
+    return isinstance(member, Spectrum) or len(member.names) == 1
+
+
+def _join(members: list[Spectrum | Table]) -> Spectra:
+    parts = []
+    for place, member in enumerate(members):
+        if isinstance(member, Spectrum):
+            i, k, M = member.i, member.k, member.M
+        else:
+            i, k = spectrum_rows(one_sample(f"counts of sample {place}", member))
+            M = i.astype(object) @ k.astype(object)
+        if M > MAX_DRAWS:
+            refuse_total(M)
+        parts.append(([len(i)], i, k))
+    return Spectra.join(parts)
+
+
+def _stacked(members: list[Spectrum | Table], labels: Any) -> Table:
+    """One array of the members. Counts are matched by name where each has one, else by place."""
+    tables = [member for member in members if isinstance(member, Table)]
+    if len(tables) < len(members):
+        raise TypeError(_NO_ORDER)
+    if not all(isinstance(table.values, np.ndarray) for table in tables):
+        raise ValueError("each item of data must be one sample, or all must be arrays of one shape")
+    names = [_given_names(t.names[0]) if t.values.ndim == 1 else None for t in tables]
+    if len(set(names)) > 1 and all(keys is not None for keys in names):
+        places = {key: None for keys in names for key in keys or ()}
+        rows = []
+        for keys, table in zip(names, tables, strict=True):
+            counts = dict(zip(keys or (), table.values.tolist(), strict=True))
+            if len(counts) < len(table.values):
+                raise ValueError("a sample of data names a species twice; sum its counts first")
+            rows.append([counts.get(key, 0) for key in places])
+        return Table(as_array("data", rows), (labels, tuple(places)))
+    if len({table.values.shape for table in tables}) > 1:
+        raise ValueError(
+            "data must be rectangular here, but its rows differ in length; "
+            "give every row a count for each species, with zeros"
+        )
+    array = as_array("data", [table.values for table in tables])
+    species = names[0] if len(set(names)) == 1 else None
+    return Table(array, (labels, species, *(None,) * (array.ndim - 2)))
 
 
 def _reduce_block(block: Any) -> tuple[Spectra, Any]:
@@ -129,10 +214,12 @@ def _reduce_block(block: Any) -> tuple[Spectra, Any]:
 
 def _from_dask(data: Any, axis: int) -> Samples:
     """Workers reduce their own blocks of samples, and send back only the spectra."""
+    is_frame = is_a(data, "dask.dataframe", "DataFrame")
+    if is_frame and len(data.columns) == 2 and count_column(list(data.columns)) is not None:
+        return as_samples(data.compute(), axis)  # Its labels must be compared across partitions.
     species_axis = _species_axis(axis, getattr(data, "ndim", 1))
     if getattr(data, "ndim", 1) == 1:
         return as_samples(Spectrum.from_counts(data))
-    is_frame = hasattr(data, "columns")
     if data.ndim > 2 or (is_frame and species_axis == 0):
         raise ValueError(
             "a Dask batch must be a two-dimensional array, or a frame with a sample in each row; "

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from .._bindings import samples as _kernels
 from .._support.args import MAX_DRAWS, show
 from .._support.workers import run_blocks
+from .counts import Integers as Integers
 from .counts import checked_counts
 
-Integers = NDArray[np.int64]
 T = TypeVar("T")
 
 # Large enough to hide the Python call, small enough for a converted block to stay in cache.
@@ -43,10 +43,7 @@ class Spectra(NamedTuple):
 
     def sum_rows(self, values: NDArray[Any]) -> NDArray[Any]:
         """Each sample's sum of a value for each row."""
-        sums = np.zeros(len(self.offsets) - 1, dtype=values.dtype)
-        occupied = self.offsets[:-1] < self.offsets[1:]
-        sums[occupied] = np.add.reduceat(values, self.offsets[:-1][occupied])
-        return sums
+        return _sums_between(self.offsets, values, values.dtype)
 
     def totals(self) -> Totals:
         M = self.sum_rows(self.i * self.k)
@@ -54,6 +51,13 @@ class Spectra(NamedTuple):
         # C(i, 2) with the even factor halved first, since i * (i - 1) may pass 2**63.
         pairs = (i // 2) * (i - 1 + i % 2)
         return Totals(M, self.sum_rows(self.k), self.sum_rows(self.k * pairs))
+
+
+def _sums_between(offsets: Integers, values: NDArray[Any], dtype: Any) -> NDArray[Any]:
+    sums = np.zeros(len(offsets) - 1, dtype)
+    occupied = offsets[:-1] < offsets[1:]
+    sums[occupied] = np.add.reduceat(values, offsets[:-1][occupied], dtype=dtype)
+    return sums
 
 
 def refuse_total(M: int) -> NoReturn:
@@ -74,6 +78,12 @@ class CountMatrix:
 
     def spectra(self, workers: int) -> Spectra:
         return Spectra.join(self._each_block(_spectra_of_block, workers))
+
+    def singletons(self, workers: int) -> Integers:
+        blocks = self._each_block(
+            lambda offsets, counts, totals: _sums_between(offsets, counts == 1, np.int64), workers
+        )
+        return np.concatenate([np.empty(0, np.int64), *blocks])
 
     def _each_block(
         self, reduce: Callable[[Integers, Integers, Integers], T], workers: int

@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 from .._support.args import show, whole
 from .._support.pickling import pickled_in
 from . import dask_collections
-from .counts import checked_counts, unchecked_counts
+from .counts import tally_counts
+from .labels import tally_labels
+from .libraries import is_dask
 
 
 @pickled_in("equiexact")
@@ -85,22 +87,22 @@ class Spectrum(Mapping[int, int]):
         """
         if isinstance(counts, Spectrum):
             return counts
-        if dask_collections.is_collection(counts):
-            return Spectrum(dask_collections.rows_from_counts(counts, _tally_counts))
-        return Spectrum(_tally_counts(counts))
+        if is_dask(counts):
+            return Spectrum(dask_collections.rows_from_counts(counts))
+        return Spectrum(tally_counts(counts))
 
     @staticmethod
     def from_labels(labels: Iterable[Hashable]) -> Spectrum:
-        """From the species of each draw: any iterable, array, Series or Dask collection.
+        """From the species of each draw: any iterable, array, column, index or Dask collection.
 
-        A missing label (None, nan, NA) is an error, since it names no species.
+        A missing label (None, nan, NA, null) is an error, since it names no species.
 
         >>> ee.Spectrum.from_labels(["fox", "owl", "fox"])
         Spectrum({1: 1, 2: 1})
         """
-        if dask_collections.is_collection(labels):
-            return Spectrum(dask_collections.rows_from_labels(labels, _tally_counts))
-        return Spectrum.from_counts(_count_labels(labels))
+        if is_dask(labels):
+            return Spectrum(dask_collections.rows_from_labels(labels))
+        return Spectrum.from_counts(tally_labels(labels).counts)
 
     def __getitem__(self, i: int) -> int:
         return self._rows[i]
@@ -137,44 +139,3 @@ class Spectrum(Mapping[int, int]):
         )
         M = sum(map(operator.mul, rows, rows.values()))
         vars(self).update(state, i=i, k=k, M=M, S=sum(rows.values()))
-
-
-def _tally_counts(counts: Any) -> dict[int, int]:
-    array = unchecked_counts("counts", counts)
-    if array.ndim != 1:
-        raise ValueError(f"counts must be one-dimensional, got shape {array.shape}")
-    array = checked_counts("counts", array)
-    i, k = np.unique(array[array > 0], return_counts=True)
-    return dict(zip(i.tolist(), k.tolist(), strict=True))
-
-
-def _count_labels(labels: Any) -> Any:
-    if isinstance(labels, Mapping):
-        raise TypeError("labels must not be a mapping; for counts, use Spectrum.from_counts")
-    if getattr(labels, "ndim", 1) != 1:
-        raise ValueError(f"labels must be one-dimensional, got shape {labels.shape}")
-    if hasattr(labels, "filled") and np.ma.is_masked(labels):
-        raise ValueError("labels has masked entries; remove them first")
-
-    if hasattr(labels, "value_counts") and hasattr(labels, "hasnans"):
-        counts = labels.value_counts(sort=False).to_numpy()
-        missing = labels[labels.isna()].tolist() if labels.hasnans else []
-    elif isinstance(labels, np.ndarray) and labels.dtype.kind in "biufmMSU":
-        distinct, counts = np.unique(labels, return_counts=True)
-        missing = list(distinct[distinct != distinct])
-    else:
-        try:
-            counts = Counter(labels)
-        except TypeError as error:
-            raise TypeError(f"labels must be an iterable of hashable values: {error}") from error
-        missing = [label for label in counts if _is_missing(label)]
-    if missing:
-        raise ValueError(f"labels holds the missing value {missing[0]}; remove or name it first")
-    return counts
-
-
-def _is_missing(label: Any) -> bool:
-    try:
-        return label is None or bool(label != label)
-    except TypeError:  # pandas.NA has no truth value
-        return True

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ..exact._integers import fraction, parse_digits
-from ..io._numbers import doubtful_mark, is_grouped
+from ..io._text.numbers import doubtful_mark, is_grouped
 
 Number = Fraction | Decimal
 

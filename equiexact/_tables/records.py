@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from typing import TypeVar
 
-from ..io._delimited import (
+from ..io._text.delimited import (
     HEAD_LINES,
     WHITESPACE,
     Row,

@@ -55,13 +55,17 @@ def test_every_container_and_type_gives_the_same(make):
         ("123", TypeError, "a count for each species"),
         ({1, 2}, TypeError, "a count for each species"),
         (7, TypeError, "a count for each species"),
-        ([[1, 2], [3]], ValueError, "rectangular"),
         (np.array([2**63, 1], np.uint64), ValueError, r"below 2\*\*63"),
     ],
 )
 def test_bad_counts_are_refused(function, counts, error, message):
     with pytest.raises(error, match=message):
         function(counts)
+
+
+def test_a_ragged_batch_is_not_one_sample():
+    with pytest.raises(ValueError, match="rectangular"):
+        ee.Spectrum.from_counts([[1, 2], [3]])
 
 
 @pytest.mark.parametrize("function", TAKING_COUNTS[1:])
