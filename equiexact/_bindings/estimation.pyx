@@ -1,6 +1,8 @@
-"""The maximum-likelihood N, and the paper's choice of branches."""
+"""The maximum-likelihood N and its interval, bounds on unevenness, and the paper's branches."""
 
 from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport isnan
 from libc.stdint cimport int64_t, uintptr_t
 from libc.string cimport strcmp
 
@@ -16,12 +18,70 @@ cdef extern from "estimation/branch_choice.h" nogil:
                         double *scratch)
 
 
+cdef extern from "estimation/species_interval.h" nogil:
+    ctypedef struct ee_design:
+        size_t rounds
+        const double *draws
+        double copies
+
+    double ee_seen_tail(const ee_design *design, bint upper, double seen, double N, double scale)
+    double ee_species_step(double M, double N)
+    int ee_species_interval(ee_isa, double M, double S, double tail, double *low, double *high,
+                            double *error)
+
+
+cdef extern from "estimation/unevenness.h" nogil:
+    ctypedef struct ee_pair_sample:
+        double M, cells, N, surplus
+        bint is_known
+
+    double ee_unevenness_bound(const ee_pair_sample *sample, bint upper, double level)
+
+
 def mle(double[:, ::1] work):
     """`work` has the rows M, S, N and error."""
     cdef int status
     with nogil:
         status = ee_mle_array(work.shape[1], &work[0, 0], &work[1, 0], &work[2, 0], &work[3, 0])
     return status
+
+
+def species_interval(double[:, ::1] work):
+    """`work` has the rows M, S, tail, low, high and error."""
+    cdef int status = 0
+    cdef Py_ssize_t at
+    with nogil:
+        for at in range(work.shape[1]):
+            status |= ee_species_interval(isa, work[0, at], work[1, at], work[2, at],
+                                          &work[3, at], &work[4, at], &work[5, at])
+    return status
+
+
+def species_step(double M, double N):
+    return ee_species_step(M, N)
+
+
+def seen_tail(const double[::1] draws, double copies, bint upper, double seen, double N,
+              double scale):
+    cdef ee_design design = ee_design(draws.shape[0], &draws[0], copies)
+    cdef double tail
+    with nogil:
+        tail = ee_seen_tail(&design, upper, seen, N, scale)
+    if isnan(tail):
+        raise MemoryError
+    return tail
+
+
+def unevenness_bounds(const double[:, ::1] rows, bint is_known, bint upper, double level,
+                      double[::1] bounds):
+    """`rows` are M, cells, N and surplus."""
+    cdef ee_pair_sample sample
+    cdef Py_ssize_t at
+    for at in range(bounds.shape[0]):
+        sample = ee_pair_sample(rows[0, at], rows[1, at], rows[2, at], rows[3, at], is_known)
+        with nogil:
+            bounds[at] = ee_unevenness_bound(&sample, upper, level)
+        PyErr_CheckSignals()
 
 
 cdef bint is_int64_vector(Py_buffer *view) noexcept:

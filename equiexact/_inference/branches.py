@@ -66,11 +66,11 @@ class Branches:
     def intervals(self, z: float | Floats) -> tuple[Floats, Floats]:
         """Each row's range of N, nan where it is empty. `z` is one number, or one a sample."""
         _, i, k = self.spectra
-        reach = (z[self._sample] if isinstance(z, np.ndarray) else z) * self.sigma
+        margin = (z[self._sample] if isinstance(z, np.ndarray) else z) * self.sigma
         outer_low, outer_high = roots(
-            np.maximum(k - reach, 0), i, self._row_M, workers=self.workers
+            np.maximum(k - margin, 0), i, self._row_M, workers=self.workers
         )
-        inner = roots(k + reach, i, self._row_M, workers=self.workers)
+        inner = roots(k + margin, i, self._row_M, workers=self.workers)
         lower_end, upper_start = (np.where(np.isnan(end), self._peaks, end) for end in inner)
 
         low = np.where(self._on_lower | self.rootless, outer_low, upper_start)

@@ -1,7 +1,8 @@
-"""The bias-corrected Chao1 estimate, a lower bound on N that does not assume equal chances.
+"""The bias-corrected Chao1 and Chao2, lower bounds on N that do not assume equal chances.
 
 The estimate and its log-normal interval are those of A. Chao (Biometrics 43, 1987), with the
-variances that scikit-bio uses for the bias-corrected form.
+variances that scikit-bio uses for the bias-corrected form. Chao2 is for t occasions, and scales
+the unseen species by `shrink` = (t - 1)/t. For Chao1 that factor is 1.
 """
 
 from typing import Any
@@ -20,18 +21,30 @@ def rare_counts(spectra: Spectra) -> tuple[Floats, Floats]:
     return once.astype(np.float64), twice.astype(np.float64)
 
 
-def unseen(once: Floats, twice: Floats) -> Floats:
-    return once * (once - 1) / (2 * (twice + 1))
+def unseen(once: Floats, twice: Floats, shrink: float = 1) -> Floats:
+    return shrink * once * (once - 1) / (2 * (twice + 1))
 
 
-def interval(M: Any, S: Any, once: Floats, twice: Floats, confidence: float) -> tuple[Any, Any]:
+def newly_seen(M: Any, once: Any, twice: Any, more: Any) -> Any:
+    """The species expected in `more` further draws (Shen, Chao and Lin 2003). A draw is new with
+    the chance once / M, which the unseen species are taken to share equally."""
+    missing = unseen(once, twice)
+    share = np.where(missing > 0, once, 0) / np.maximum(M * missing + once, 1)
+    return -missing * np.expm1(more * np.log1p(-share))
+
+
+def interval(
+    M: Any, S: Any, once: Floats, twice: Floats, tail: float, shrink: float = 1
+) -> tuple[Any, Any]:
     from statistics import NormalDist
 
-    z = -NormalDist().inv_cdf((1 - confidence) / 2)
-    missing = unseen(once, twice)
-    variance = missing + once * ((2 * once - 1) / (2 * (twice + 1))) ** 2
+    z = -NormalDist().inv_cdf(tail)
+    missing = unseen(once, twice, shrink)
+    variance = missing + once * (shrink * (2 * once - 1) / (2 * (twice + 1))) ** 2
     variance += np.where(
-        twice > 0, twice * (missing / (twice + 1)) ** 2, -(once**4) / (4 * (S + missing))
+        twice > 0,
+        twice * (missing / (twice + 1)) ** 2,
+        -((shrink * once**2) ** 2) / (4 * (S + missing)),
     )
     # With under two singletons no species is estimated missing, and the log-normal form is void.
     rare = missing > 0

@@ -12,6 +12,7 @@ from .._support.limits import DEFAULT_MAX_SECONDS
 from .._support.pickling import pickled_in
 from .branches import Branches, Floats
 from .calibration import calibrated_z
+from .occasions import refuse_occasions
 from .results import Result, warn_if_empty
 
 
@@ -113,6 +114,7 @@ def criterion(
     z = float(real("z", z, 0))
     if false_alarm is not None and z != 1:
         raise ValueError(f"give z or false_alarm, not both: got z={z}, false_alarm={false_alarm}")
+    refuse_occasions("criterion", data)
     samples = as_samples(data, axis)
     branches = Branches(samples.spectra(workers), workers)
     M, S = branches.M, branches.S

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,20 +11,25 @@ from numpy.typing import NDArray
 
 from .._bindings.estimation import quick_mle
 from .._samples.batches import Samples, as_samples, labelled
-from .._support.args import MAX_DRAWS, choice, probability
+from .._samples.reduction import Spectra, refuse_total
+from .._samples.summary import Summary
+from .._support.args import MAX_DRAWS, choice, probability, show, whole_array
+from .._support.limits import DEFAULT_MAX_SECONDS
 from .._support.pickling import pickled_in
 from . import chao1
 from .branches import Branches
-from .likelihood import exact_interval, most_likely
+from .likelihood import Design, exact_interval, most_likely
+from .occasions import Occasions, check_fit, occasions_of, refuse_occasions
 from .results import Result, warn_if_empty
 
-_METHODS = ("mle", "paper", "chao1")
+_CHAO = ("chao1", "chao2")
+_METHODS = ("mle", "paper", *_CHAO)
 
 
 @pickled_in("equiexact")
 @dataclass(frozen=True, repr=False, eq=False)
 class Estimate(Result):
-    """What `estimate` returns. For a batch, each attribute but `method` has a value a sample.
+    """What `estimate` returns. For a batch, `N`, `M` and `S` have a value for each sample.
 
     Attributes
     ----------
@@ -33,6 +39,8 @@ class Estimate(Result):
     M, S
         The numbers of draws and of species seen.
     method : str
+    occasions : int, tuple or None
+        The number of occasions or their sizes; None for independent draws.
     """
 
     N: Any
@@ -40,31 +48,70 @@ class Estimate(Result):
     S: Any
     method: str
     _rare_counts: tuple[NDArray[np.float64], ...] = ()
+    occasions: Design = None
 
     _columns = ("N", "M", "S", "method")
 
-    def confidence_interval(self, confidence_level: float = 0.95) -> tuple[Any, Any]:
+    def confidence_interval(
+        self, confidence_level: float = 0.95, *, max_seconds: float = DEFAULT_MAX_SECONDS
+    ) -> tuple[Any, Any]:
         """``(low, high)`` for N, computed on demand.
 
         For "mle" and "paper" it is the exact interval from the two tails of S, which covers N at
-        least as often as stated if the species are equally likely. For "chao1" it is Chao's
-        log-normal interval, an approximation.
+        least as often as stated if the species are equally likely. For "chao1" and "chao2" it is
+        Chao's log-normal interval, an approximation. On occasions the cost of the exact interval
+        grows with M, and `max_seconds` limits that of one sample.
         """
-        confidence = probability("confidence_level", confidence_level)
+        tail = (1 - probability("confidence_level", confidence_level)) / 2
         M, S = np.ravel(self.M), np.ravel(self.S)
         filled = M > 0
-        ends = np.full((2, len(M)), np.nan)
-        if self.method == "chao1":
+        M, S = M[filled], S[filled]
+        ends = np.full((2, len(filled)), np.nan)
+        if self.method in _CHAO:
             once, twice = (counts[filled] for counts in self._rare_counts)
-            ends[:, filled] = chao1.interval(M[filled], S[filled], once, twice, confidence)
-        elif filled.any():
-            ends[:, filled] = exact_interval(M[filled], S[filled], confidence)
-
-        if shape := np.shape(self.M):
-            low, high = (labelled(end.reshape(shape), self.labels) for end in ends)
+            ends[:, filled] = chao1.interval(M, S, once, twice, tail, _shrink(self.occasions))
         else:
-            low, high = map(float if self.method == "chao1" else _whole, ends[:, 0])
+            ends[:, filled] = exact_interval(M, S, tail, self.occasions, max_seconds)
+
+        low, high = (self._shaped(end, self.M) for end in ends)
+        if isinstance(low, float) and self.method not in _CHAO:
+            return _whole(low), _whole(high)
         return low, high
+
+    def expected_species(self, M: Any) -> Any:
+        """The species expected in `M` draws in all, which broadcast against the samples.
+
+        For "mle" and "paper" it is the mean for N equally likely species. For "chao1" it extends
+        the sample in hand, so `M` must be at least its size.
+
+        Examples
+        --------
+        >>> library = ee.estimate(M=487_639, S=417_649)
+        >>> round(library.expected_species(2 * library.M) / library.S, 4)
+        1.7274
+        """
+        if self.occasions is not None:
+            raise ValueError(
+                "expected_species assumes independent draws, but this estimate is for occasions"
+            )
+        draws, N = whole_array("M", M).astype(np.float64), np.asarray(self.N, dtype=np.float64)
+        if self.method == "chao1":
+            so_far = np.asarray(self.M)
+            if (draws < so_far).any():
+                raise ValueError(
+                    f"Chao1 only extends a sample, so M must be at least the {so_far.max()} draws "
+                    f"made, got {show(int(draws.min()))}"
+                )
+            once, twice = (counts.reshape(N.shape) for counts in self._rare_counts)
+            seen = np.asarray(self.S) + chao1.newly_seen(so_far, once, twice, draws - so_far)
+            seen = np.where(so_far > 0, seen, np.nan)
+        else:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                seen = -N * np.expm1(draws * np.log1p(-1 / N))
+            seen = np.where((N == math.inf) | (N == 1), np.minimum(draws, N), seen)
+        if not seen.ndim:
+            return seen.item()
+        return labelled(seen, self.labels) if seen.shape == N.shape else seen
 
 
 def _whole(N: float) -> int | float:
@@ -72,17 +119,39 @@ def _whole(N: float) -> int | float:
     return int(N) if N <= MAX_DRAWS else float(N)
 
 
-def estimate(data: Any, *, method: str = "mle", axis: int = -1, workers: int = 1) -> Estimate:
+def _shrink(occasions: Design) -> float:
+    """The factor that makes Chao2 of Chao1."""
+    if occasions is None:
+        return 1
+    return 1 - 1 / (occasions if isinstance(occasions, int) else len(occasions))
+
+
+def estimate(
+    data: Any = None,
+    *,
+    M: Any = None,
+    S: Any = None,
+    method: str = "mle",
+    occasions: Any = None,
+    axis: int = -1,
+    workers: int = 1,
+) -> Estimate:
     """Estimate N, the number of species, seen or not.
 
     Parameters
     ----------
     data : Spectrum or array_like
         Counts for each species, or a batch of such samples.
-    method : {"mle", "paper", "chao1"}
+    M, S : int or array_like
+        In place of `data`, the numbers of draws and of distinct species, which broadcast. They are
+        all that "mle" needs.
+    method : {"mle", "paper", "chao1", "chao2"}
         "mle" is the maximum-likelihood N for equally likely species, and "paper" the less precise
         mean of `criterion`'s estimates. "chao1" is the bias-corrected Chao1, the lower bound to
-        quote when the species are not equally likely.
+        quote when the species are not equally likely. On occasions it becomes "chao2".
+    occasions : int or sequence of int, optional
+        If a species can be recorded at most once on each occasion, such as a night of trapping:
+        the number of occasions, or how many species each one recorded.
     axis : int
         The axis along which the species of one sample lie.
     workers : int
@@ -95,19 +164,35 @@ def estimate(data: Any, *, method: str = "mle", axis: int = -1, workers: int = 1
     Examples
     --------
     >>> rabbits = ee.Spectrum({1: 43, 2: 16, 3: 8, 4: 6, 6: 2, 7: 1})
-    >>> ee.estimate(rabbits)
-    Estimate(N=99, M=142, S=76, method='mle')
-    >>> ee.estimate(rabbits).confidence_interval(0.95)
-    (87, 119)
+    >>> ee.estimate(rabbits, occasions=18)
+    Estimate(N=96, M=142, S=76, method='mle')
+    >>> ee.estimate(rabbits, occasions=18).confidence_interval(0.95)
+    (85, 114)
     >>> ee.estimate([[2, 1, 1, 0], [3, 3, 2, 2]]).N
     array([5., 4.])
+    >>> ee.estimate(M=200, S=85).N
+    97
     """
-    if method == "mle" and axis == -1 and workers == 1 and (quick := _quick(data)):
+    plain = M is None and S is None and occasions is None and axis == -1 and workers == 1
+    if plain and method == "mle" and (quick := _quick(data)):
         # A frozen dataclass's own constructor would take longer than the estimate.
         result = object.__new__(Estimate)
         vars(result).update(M=quick[0], S=quick[1], N=quick[2], method=method)
         return result
-    return _estimate(as_samples(data, axis), choice("method", method, _METHODS), workers)
+
+    method, checked = choice("method", method, _METHODS), occasions_of(data, occasions)
+    if (data is None) != (M is not None) or (M is None) != (S is None):
+        raise TypeError("give either data, or both M and S")
+    totals = (M, S, None) if data is None else _summarised(data)
+    if totals is None:
+        samples = as_samples(data, axis)
+        if checked:
+            check_fit(samples, checked, workers)
+    elif method == "mle":
+        samples = _with_totals(*totals, checked)
+    else:
+        raise ValueError(f"method={method!r} needs the counts; M and S alone allow only 'mle'")
+    return _estimate(samples, method, checked and (checked.sizes or checked.number), workers)
 
 
 def _quick(data: Any) -> tuple[int, int, int | float] | None:
@@ -116,25 +201,70 @@ def _quick(data: Any) -> tuple[int, int, int | float] | None:
     return quick_mle(data.astype(np.int64, copy=False))
 
 
-def _estimate(samples: Samples, method: str, workers: int) -> Estimate:
+def _summarised(data: Any) -> tuple[Any, Any, Any] | None:
+    """M, S and the labels, if `data` is what `read` gives for a report of duplicates."""
+    if isinstance(data, Summary):
+        return data.M, data.S, None
+    if not isinstance(data, dict | list | tuple):
+        return None
+    items = data.values() if isinstance(data, Mapping) else data
+    if not items or not all(isinstance(item, Summary) for item in items):
+        return None
+    labels = tuple(data) if isinstance(data, Mapping) else None
+    return [item.M for item in items], [item.S for item in items], labels
+
+
+def _with_totals(M: Any, S: Any, labels: Any, occasions: Occasions | None) -> Samples:
+    """Samples that stand for all with these totals: singletons, and one species with the rest."""
+    M, S = np.broadcast_arrays(whole_array("M", M), whole_array("S", S))
+    if M.max(initial=0) > MAX_DRAWS:
+        refuse_total(M.max())
+
+    def check(wrong: Any, rule: str) -> None:
+        if np.any(wrong):
+            at = np.argmax(wrong)
+            raise ValueError(f"{rule}, got M={M.flat[at]} and S={show(S.flat[at])}")
+
+    check((S > M) | ((S == 0) & (M > 0)), "S must lie from 1 to M")
+    if occasions:
+        t, sizes = occasions
+        check(-(-M // t) > S, f"on {t} occasions M can be at most {t} times S")
+        if sizes:
+            check((M > 0) & (M != sum(sizes)), f"M must be {sum(sizes)}, the sum of the sizes")
+            check((M > 0) & (S < max(sizes)), f"S must be at least {max(sizes)}, the largest size")
+
+    repeats, seen = (M - S).ravel(), S.ravel()
+    i = np.stack([np.ones_like(seen), repeats + 1], axis=1)
+    k = np.stack([seen - (repeats > 0), repeats > 0], axis=1)
+    spectra = Spectra.join([((k > 0).sum(axis=1), i[k > 0], k[k > 0])])
+    return Samples(spectra, M.shape, labels)
+
+
+def _estimate(samples: Samples, method: str, occasions: Design, workers: int) -> Estimate:
+    if occasions is None and method == "chao2":
+        raise ValueError("method='chao2' needs occasions; for independent draws use 'chao1'")
+    if occasions is not None and method == "paper":
+        raise ValueError("method='paper' assumes independent draws; on occasions use 'mle'")
+
     rare_counts: tuple[NDArray[np.float64], ...] = ()
     if method == "mle":
         M, S, _ = samples.totals(workers)
-        N = most_likely(np.maximum(M, 1), np.maximum(S, 1), workers)
+        N = most_likely(np.maximum(M, 1), np.maximum(S, 1), occasions, workers)
     else:
         spectra = samples.spectra(workers)
         M, S, _ = spectra.totals()
         if method == "paper":
             N = Branches(spectra, workers).mean
         else:
-            rare_counts = chao1.rare_counts(spectra)
-            N = S + chao1.unseen(*rare_counts)
+            method = "chao1" if occasions is None else "chao2"
+            once, twice = rare_counts = chao1.rare_counts(spectra)
+            N = S + chao1.unseen(once, twice, _shrink(occasions))
 
     warn_if_empty(samples, M, stacklevel=4)
     N[M == 0] = np.nan
     shown = _whole(N[0]) if samples.single and method == "mle" else samples.wrap(N)
     totals = samples.wrap(M), samples.wrap(S)
-    return Estimate(shown, *totals, method, rare_counts, labels=samples.labels)
+    return Estimate(shown, *totals, method, rare_counts, occasions, labels=samples.labels)
 
 
 def richness(counts: Any) -> float:
@@ -150,6 +280,7 @@ def richness(counts: Any) -> float:
     """
     if quick := _quick(counts):
         return float(quick[2])
+    refuse_occasions("richness", counts)
     samples = as_samples(counts)
     if not samples.single:
         raise ValueError("counts must be one sample; for a batch, use estimate")

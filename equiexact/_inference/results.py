@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._samples.batches import Samples
+from .._samples.batches import Samples, labelled
 from .._support.extras import require
 
 _SHOWN_ROWS = 20
@@ -27,6 +27,11 @@ class Result:
     def _table(self) -> dict[str, NDArray[Any]]:
         columns = np.broadcast_arrays(*(getattr(self, name) for name in self._columns))
         return dict(zip(self._columns, map(np.ravel, columns), strict=True))
+
+    def _shaped(self, values: NDArray[Any], like: Any) -> Any:
+        """A flat value for each sample, in the form of the field `like`."""
+        shape = np.shape(like)
+        return labelled(values.reshape(shape), self.labels) if shape else values.item()
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each sample, indexed by the samples' labels."""

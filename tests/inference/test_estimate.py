@@ -1,6 +1,8 @@
 import math
+import pickle
 import random
 from fractions import Fraction
+from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -8,6 +10,8 @@ import pandas as pd
 import pytest
 
 import equiexact as ee
+from equiexact._fallback import evaluate
+from equiexact._inference.likelihood import _INTERVAL
 
 
 def with_totals(M, S):
@@ -118,3 +122,70 @@ def test_bad_options():
         ee.estimate([2, 1]).confidence_interval(95)
     with pytest.raises(ValueError, match="axis 1"):
         ee.estimate(np.array([2, 1]), axis=1)
+
+
+@pytest.mark.parametrize(
+    ("M", "S", "tail"),
+    [(2, 1, 0.05), (3, 1, 0.25), (200, 85, 0.025), (600, 590, 1e-12), (601, 40, 0.3), (9, 9, 0.1)],
+)
+def test_the_search_in_c_equals_its_fallback(M, S, tail):
+    assert evaluate(_INTERVAL, (M, S, tail)) == evaluate(_INTERVAL, (M, S, tail), method="exact")
+
+
+def test_m_and_s_alone():
+    library = ee.estimate(M=487_639, S=417_649)
+    assert (library.N, type(library.N)) == (1_531_988, int)
+    # Picard's figure, which comes from the Poisson limit and its N of 1,531,991.
+    assert library.expected_species(2 * 487_639) / 417_649 == pytest.approx(1.727382, abs=2e-6)
+
+    grid = ee.estimate(M=[[20], [30]], S=[1, 12, 20])
+    low, high = grid.confidence_interval()
+    for at in np.ndindex(2, 3):
+        alone = ee.estimate(with_totals(int(grid.M[at]), int(grid.S[at])))
+        assert (grid.N[at], low[at], high[at]) == (alone.N, *alone.confidence_interval())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "either data, or both M and S"),
+        ({"M": 5}, "either data, or both M and S"),
+        ({"data": np.array([2, 1]), "M": 3, "S": 2}, "either data, or both M and S"),
+        ({"M": [5, 4], "S": 5}, "S must lie from 1 to M, got M=4 and S=5"),
+        ({"M": 5, "S": 0}, "S must lie from 1 to M"),
+        ({"M": 5, "S": 2**70}, "S must lie from 1 to M"),
+        ({"M": 5.5, "S": 2}, "M must be a whole number"),
+        ({"M": 2**64, "S": 2}, r"at most 2\*\*53 draws"),
+        ({"M": 5, "S": 3, "method": "chao1"}, "needs the counts"),
+    ],
+)
+def test_bad_totals(arguments, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        ee.estimate(**arguments)
+
+
+def test_expected_species():
+    result = ee.estimate(M=12, S=8)
+    mean = sum(s * chance for s, chance in enumerate(law_of_S(20, result.N)))
+    assert result.expected_species([0, 1, 20]) == pytest.approx([0, 1, mean], rel=1e-14)
+    assert ee.estimate(M=5, S=[1, 5]).expected_species([[0], [9]]).tolist() == [[0, 0], [1, 9]]
+    frame = pd.DataFrame([[2, 1, 1], [3, 3, 1]], index=["a", "b"])
+    assert list(ee.estimate(frame).expected_species(9).index) == ["a", "b"]
+
+
+def test_chao1_extends_the_sample_towards_its_estimate():
+    result = ee.estimate(ee.Spectrum({1: 43, 2: 16, 3: 8, 4: 6, 6: 2, 7: 1}), method="chao1")
+    now, next_draw, ever = result.expected_species([142, 143, 10**6])
+    assert (now, ever) == (76, pytest.approx(result.N))
+    assert next_draw - now == pytest.approx(43 / 142, rel=0.01)
+    assert ee.estimate([3, 1], method="chao1").expected_species(50) == 2
+    with pytest.raises(ValueError, match="at least the 142 draws"):
+        result.expected_species(100)
+
+
+@pytest.mark.parametrize("name", ["mle", "mle_of_a_batch", "chao1", "paper_s_estimate"])
+def test_released_pickles_have_the_new_methods(name):
+    stored = Path(__file__).parents[1] / "compatibility" / "version1" / f"{name}.pickle"
+    old = pickle.loads(stored.read_bytes())
+    assert old.occasions is None
+    assert np.all(old.expected_species(10**9) == pytest.approx(np.minimum(old.N, 10**9)))
