@@ -6,6 +6,7 @@ from ._fallback import AccuracyWarning, Evaluation
 from ._inference.criterion import criterion
 from ._inference.estimate import estimate, richness
 from ._inference.planning import power, sample_size
+from ._inference.unevenness import unevenness
 from ._inference.uniformity import uniformity_test
 from ._samples.spectrum import Spectrum
 from ._support.limits import WorkLimitError
@@ -45,6 +46,7 @@ __all__ = [
     "roots",
     "sample_size",
     "sf",
+    "unevenness",
     "uniformity_test",
     "validate",
     "var",
