@@ -1,7 +1,6 @@
 """From the totals or spectra of many samples to their p-values, each distinct case once."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
@@ -10,18 +9,18 @@ from numpy.typing import NDArray
 
 from ..._bindings import uniformity as _kernels
 from ..._bindings.samples import number_triples
-from ..._fallback import AccuracyWarning
 from ..._samples.batches import Samples
 from ..._samples.reduction import Integers, Totals
 from ..._support.limits import WorkLimitError, check_work
 from ..._support.workers import run_blocks, worker_count
+from .fallback import settle_inexact
 
 # In the order of their codes in C.
 STATISTICS = ("chi2", "g", "probability")
 ALTERNATIVES = ("greater", "less", "two-sided")
-METHODS = ("exact", "monte-carlo", "asymptotic", "auto")
+METHODS = ("exact", "monte-carlo", "asymptotic", "auto", "bounded")
 
-_OUTCOME = np.dtype([("statistic", "f8"), ("pvalue", "f8"), ("error", "f8"), ("method", "i8")])
+OUTCOME = np.dtype([("statistic", "f8"), ("pvalue", "f8"), ("error", "f8"), ("method", "i8")])
 _BLOCKS_PER_WORKER = 16
 
 
@@ -106,7 +105,7 @@ def _pairs_above_least(pairs: Integers, M: Integers, S: Integers, N: int) -> NDA
 def outcomes_of(cases: Cases, request: Request, workers: int) -> NDArray[np.void]:
     """The statistic, p-value, error and method code of each case; nan and -1 if it is empty."""
     M, S = cases.M, cases.S
-    outcomes = np.empty(len(M), dtype=_OUTCOME)
+    outcomes = np.empty(len(M), dtype=OUTCOME)
     empty = int(len(M) > 0 and M[0] == 0)
     outcomes[:empty] = (np.nan, np.nan, np.nan, -1)
     is_start = np.ones(len(M) + 1, dtype=bool)
@@ -136,8 +135,7 @@ def outcomes_of(cases: Cases, request: Request, workers: int) -> NDArray[np.void
     finally:
         job.cancel()
     if job.inexact:
-        message = "an exact p-value may be off by more than 1e-10 of itself; see its .error"
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        settle_inexact(cases, request, outcomes)
     return outcomes
 
 
