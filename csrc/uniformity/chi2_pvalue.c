@@ -22,7 +22,7 @@ static ee_status test_counts(size_t size, const int64_t *counts, double N,
     double score = (law.cells - (double)seen) * ee_cell_score(&law, 0), seconds;
     for (size_t j = 0; j < size; j++)
         score += counts[j] ? ee_cell_score(&law, (double)counts[j]) : 0;
-    ee_test_law *test = ee_test_law_new(law.draws, (double)seen, N, EE_CHI2, EE_ISA_BEST);
+    ee_test_law *test = ee_test_law_of(&law, EE_ISA_BEST);
     ee_watch watch = {0};
     ee_status status =
         test ? ee_test_scores(test, request, 1, &score, outcome, &watch, &seconds) : EE_NO_MEMORY;

@@ -8,25 +8,18 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "uniformity/asymptotic/asymptotic.h"
 #include "uniformity/chi2/pairs.h"
+#include "uniformity/costs.h"
 #include "uniformity/enumeration/enumeration.h"
+#include "uniformity/few_cells/few_cells.h"
 #include "uniformity/sampling/null_sampler.h"
-
-/* What the automatic choice may spend on one tail, and on one simulation. */
-#define AUTO_EXACT_SECONDS 0.4
-#define AUTO_SIMULATION_SECONDS 0.6
-/* It spends more on chi2 where it has promised to be exact. */
-#define PROMISED_DRAWS 1000
-#define PROMISED_REPEATS 500
-#define PROMISED_SECONDS 10.0
-/* An enumeration often takes far fewer steps than estimated, so it is tried before refusal. */
-#define TRIAL_SECONDS 0.1
-#define MAX_LISTED 1e5
 
 struct ee_test_law {
     ee_null law;
+    const int64_t *sizes; /* of the occasions, or NULL */
     ee_isa isa;
     double spectrum_count; /* 0 until needed */
     ee_pairs_law *pairs;
@@ -40,23 +33,20 @@ typedef struct {
     ee_watch *watch;
     double *seconds;
     ee_enumerator *enumerator;
+    ee_halves *halves;
     ee_approximation approximation;
 } test_run;
 
-ee_test_law *ee_test_law_of(const ee_null *law, ee_isa isa)
+ee_test_law *ee_test_law_with_sizes(const ee_null *law, const int64_t *sizes, ee_isa isa)
 {
-    ee_test_law *self = calloc(1, sizeof *self);
+    size_t size_bytes = sizes ? (size_t)law->occasions * sizeof *sizes : 0;
+    ee_test_law *self = calloc(1, sizeof *self + size_bytes);
     if (self) {
         self->law = *law;
         self->isa = isa;
+        self->sizes = sizes ? memcpy(self + 1, sizes, size_bytes) : NULL;
     }
     return self;
-}
-
-ee_test_law *ee_test_law_new(double M, double S, double N, ee_statistic statistic, ee_isa isa)
-{
-    ee_null law = ee_null_law(M, N > 0 ? N : S, N == 0, statistic);
-    return ee_test_law_of(&law, isa);
 }
 
 void ee_test_law_free(ee_test_law *self)
@@ -71,28 +61,22 @@ void ee_test_law_free(ee_test_law *self)
 size_t ee_test_law_bytes(const ee_test_law *self)
 {
     return sizeof *self + self->listing.count * sizeof(ee_listed) +
+           (self->sizes ? (size_t)self->law.occasions * sizeof *self->sizes : 0) +
            (self->pairs ? ee_pairs_law_bytes(self->pairs) : 0);
 }
 
-static double statistic_of(const ee_null *law, double score)
+static double spectrum_count(ee_test_law *self)
 {
-    double n = law->cells, above = law->surplus, base = law->base, mean = law->draws / n;
-    if (law->statistic == EE_CHI2)
-        return (2 * score + above * (1 - above / n)) / mean;
-    if (law->statistic == EE_G)
-        return 2 * (score + (n - above) * ee_deviance_at(base, mean, -above / n) +
-                    above * ee_deviance_at(base + 1, mean, 1 - above / n));
-    double log_factorial = base < 2 ? 0 : base * (log(base) - 1) - ee_log_poisson_at(base, base, 0);
-    return score + n * log_factorial + above * log(base + 1);
+    if (self->spectrum_count == 0)
+        self->spectrum_count = ee_spectrum_count(&self->law);
+    return self->spectrum_count;
 }
 
 static ee_status tail_from_spectra(test_run *run, ee_side side, double score, double max_seconds,
                                    ee_tail *tail)
 {
     ee_test_law *self = run->self;
-    if (self->spectrum_count == 0)
-        self->spectrum_count = ee_spectrum_count(&self->law);
-    if (self->spectrum_count <= MAX_LISTED) {
+    if (spectrum_count(self) <= EE_MAX_LISTED_SPECTRA) {
         if (!self->listing.spectra &&
             ee_list_spectra(&self->law, (size_t)self->spectrum_count, &self->listing) != EE_OK)
             return EE_NO_MEMORY;
@@ -100,11 +84,12 @@ static ee_status tail_from_spectra(test_run *run, ee_side side, double score, do
         return EE_OK;
     }
     double max_steps = INFINITY;
-    *run->seconds = EE_STEP_SECONDS * ee_enumeration_steps(&self->law, self->spectrum_count, score);
+    double steps = ee_enumeration_steps(&self->law, self->spectrum_count, score);
+    *run->seconds = EE_ENUMERATION_STEP_SECONDS * steps;
     if (*run->seconds > max_seconds) {
         if (run->request->method == EE_AUTO)
             return EE_TOO_LARGE;
-        max_steps = fmin(max_seconds, TRIAL_SECONDS) / EE_STEP_SECONDS;
+        max_steps = fmin(max_seconds, EE_TRIAL_SECONDS) / EE_ENUMERATION_STEP_SECONDS;
     }
     if (!run->enumerator && !(run->enumerator = ee_enumerator_new(&self->law)))
         return EE_NO_MEMORY;
@@ -121,8 +106,8 @@ static ee_status retry_by_enumeration(test_run *run, ee_side side, double score,
     bool has_digits = tail->value > 2 * tail->error;
     ee_enumerator_prune(enumerator, has_digits ? log(tail->value) - 45 : log(tail->error) - 100);
     ee_tail found;
-    ee_status status = ee_enumerated_tail(enumerator, side, score,
-                                          AUTO_EXACT_SECONDS / EE_STEP_SECONDS, run->watch, &found);
+    double max_steps = EE_AUTO_EXACT_SECONDS / EE_ENUMERATION_STEP_SECONDS;
+    ee_status status = ee_enumerated_tail(enumerator, side, score, max_steps, run->watch, &found);
     ee_enumerator_free(enumerator);
     if (status == EE_OK && found.error < tail->error)
         *tail = found;
@@ -132,37 +117,78 @@ static ee_status retry_by_enumeration(test_run *run, ee_side side, double score,
 /* With N known, samples of one score can differ in S. All that could be sparse are included. */
 static bool is_promised(const ee_null *law, double score)
 {
-    double most_pairs = PROMISED_REPEATS * (PROMISED_REPEATS + 1) / 2;
-    bool sparse = law->draws - law->cells <= PROMISED_REPEATS && score <= most_pairs;
-    return law->statistic == EE_CHI2 && (law->draws <= PROMISED_DRAWS || sparse);
+    double most_pairs = EE_PROMISED_REPEATS * (EE_PROMISED_REPEATS + 1) / 2;
+    bool sparse = law->draws - law->cells <= EE_PROMISED_REPEATS && score <= most_pairs;
+    return law->statistic == EE_CHI2 && (law->draws <= EE_PROMISED_DRAWS || sparse);
+}
+
+static double exact_budget(const test_run *run, double score)
+{
+    const ee_null *law = &run->self->law;
+    if (run->request->method != EE_AUTO)
+        return run->request->max_seconds;
+    double budget = EE_AUTO_EXACT_SECONDS;
+    if (law->cells <= (law->statistic == EE_CHI2 ? EE_FEW_SPECIES : 3))
+        budget = EE_FEW_SPECIES_SECONDS;
+    return fmin(run->request->max_seconds, is_promised(law, score) ? EE_PROMISED_SECONDS : budget);
+}
+
+static ee_status two_or_three_tail(test_run *run, ee_side side, double score, double max_seconds,
+                                   ee_tail *tail)
+{
+    const ee_null *law = &run->self->law;
+    if ((*run->seconds = ee_two_or_three_seconds(law, score)) > max_seconds)
+        return EE_TOO_LARGE;
+    ee_status status = ee_two_or_three_tail(law, side, score, run->watch, tail);
+    /* That happens only in a sample so small that a cell could be empty. */
+    return status == EE_INEXACT ? tail_from_spectra(run, side, score, max_seconds, tail) : status;
+}
+
+static ee_status fourier_tail(test_run *run, ee_side side, double score, double max_seconds,
+                              ee_tail *tail)
+{
+    ee_test_law *self = run->self;
+    if (!self->pairs && !(self->pairs = ee_pairs_law_new(&self->law, self->isa)))
+        return EE_NO_MEMORY;
+    return ee_pairs_tail(self->pairs, side, score, max_seconds, run->watch, tail, run->seconds);
+}
+
+static ee_status four_to_six_tail(test_run *run, ee_side side, double score, double max_seconds,
+                                  ee_tail *tail)
+{
+    const ee_null *law = &run->self->law;
+    double seconds = ee_halves_seconds(law, side, score);
+    *run->seconds = INFINITY;
+    if (seconds > EE_QUICK_SECONDS) {
+        ee_status status = fourier_tail(run, side, score, fmin(seconds, max_seconds), tail);
+        if (status == EE_OK || run->watch->stopped || (status != EE_TOO_LARGE && seconds > max_seconds))
+            return status;
+    }
+    *run->seconds = fmin(*run->seconds, seconds);
+    if (seconds > max_seconds || isinf(seconds))
+        return EE_TOO_LARGE;
+    if (!run->halves && !(run->halves = ee_halves_new(law)))
+        return EE_NO_MEMORY;
+    return ee_halves_tail(run->halves, side, score, run->watch, tail);
 }
 
 static ee_status exact_tail(test_run *run, ee_side side, double score, ee_tail *tail)
 {
-    ee_test_law *self = run->self;
-    const ee_null *law = &self->law;
-    double max_seconds = run->request->max_seconds;
-    if (run->request->method == EE_AUTO) {
-        bool promised = is_promised(law, score);
-        max_seconds = fmin(max_seconds, promised ? PROMISED_SECONDS : AUTO_EXACT_SECONDS);
+    const ee_null *law = &run->self->law;
+    double max_seconds = exact_budget(run, score);
+    bool few_spectra = law->cells <= 6 && spectrum_count(run->self) <= EE_FEW_SPECTRA;
+    ee_status status;
+    if (law->cells <= 3 && !few_spectra) {
+        status = two_or_three_tail(run, side, score, max_seconds, tail);
+    } else if (law->statistic != EE_CHI2 || few_spectra) {
+        status = tail_from_spectra(run, side, score, max_seconds, tail);
+    } else {
+        status = law->cells <= 6 ? four_to_six_tail(run, side, score, max_seconds, tail)
+                                 : fourier_tail(run, side, score, max_seconds, tail);
+        if (status == EE_INEXACT)
+            status = retry_by_enumeration(run, side, score, tail);
     }
-    if (law->statistic != EE_CHI2 || law->cells <= 3)
-        return tail_from_spectra(run, side, score, max_seconds, tail);
-    if (!self->pairs && !(self->pairs = ee_pairs_law_new(law, self->isa)))
-        return EE_NO_MEMORY;
-    /* The far tails of four cells are found sooner among their spectra. */
-    bool has_shortcut = law->cells == 4 && law->draws <= PROMISED_DRAWS;
-    double fourier_limit = has_shortcut ? fmin(max_seconds, TRIAL_SECONDS) : max_seconds;
-    ee_status status =
-        ee_pairs_tail(self->pairs, side, score, fourier_limit, run->watch, tail, run->seconds);
-    if (status == EE_INEXACT)
-        return retry_by_enumeration(run, side, score, tail);
-    if (status != EE_TOO_LARGE || run->watch->stopped || law->cells > 5)
-        return status;
-    double fourier_seconds = *run->seconds;
-    status = tail_from_spectra(run, side, score, max_seconds, tail);
-    *run->seconds = fmin(*run->seconds, fourier_seconds);
-    return status;
+    return status == EE_OK && !ee_keeps_promise(*tail) ? EE_INEXACT : status;
 }
 
 static ee_status one_tail(test_run *run, ee_method method, ee_side side, double score,
@@ -181,13 +207,6 @@ static ee_status one_tail(test_run *run, ee_method method, ee_side side, double 
     return EE_OK;
 }
 
-/* Twice the smaller tail, at most 1. */
-static ee_tail doubled(ee_tail upper, ee_tail lower)
-{
-    ee_tail smaller = upper.value < lower.value ? upper : lower;
-    return (ee_tail){fmin(1, 2 * smaller.value), 2 * smaller.error};
-}
-
 static ee_status compute(test_run *run, ee_method method, double score, ee_outcome *outcome)
 {
     ee_alternative alternative = run->request->alternative;
@@ -198,62 +217,11 @@ static ee_status compute(test_run *run, ee_method method, double score, ee_outco
         ee_tail lower = {1, 0};
         if (tail.value > 0.5)
             status = one_tail(run, method, EE_LOWER, score, &lower);
-        tail = doubled(tail, lower);
+        tail = ee_two_sided(tail, lower);
     }
     outcome->pvalue = tail.value;
     outcome->error = tail.error;
     outcome->method = method;
-    return status;
-}
-
-/* How many of the ascending scores are reached by `value` as an upper or a lower limit. */
-static size_t scores_below(const ee_null *law, size_t count, const double *scores, ee_side side,
-                           double value)
-{
-    size_t below = 0, end = count;
-    while (below < end) {
-        size_t middle = (below + end) / 2;
-        double width = ee_tie_width(law, scores[middle]);
-        if (side == EE_UPPER ? scores[middle] - width <= value : scores[middle] + width < value)
-            below = middle + 1;
-        else
-            end = middle;
-    }
-    return below;
-}
-
-static ee_tail simulated_tail(int64_t as_extreme, int64_t resamples)
-{
-    double value = (double)(as_extreme + 1) / (double)(resamples + 1);
-    return (ee_tail){value, sqrt(value * (1 - value) / (double)resamples)};
-}
-
-/* One simulation serves every outcome that asks for it. */
-static ee_status simulate(test_run *run, size_t count, const double *scores, ee_outcome *outcomes)
-{
-    const ee_null *law = &run->self->law;
-    int64_t resamples = run->request->resamples;
-    ee_sampler *sampler = ee_sampler_new(law, run->request->seed);
-    int64_t(*passed)[2] = calloc(count + 1, sizeof *passed);
-    ee_status status = sampler && passed ? EE_OK : EE_NO_MEMORY;
-    for (int64_t j = 0; j < resamples && status == EE_OK; j++) {
-        double value = 0;
-        status = ee_sample_score(sampler, run->watch, &value) ? EE_OK : EE_TOO_LARGE;
-        passed[scores_below(law, count, scores, EE_UPPER, value)][0]++;
-        passed[scores_below(law, count, scores, EE_LOWER, value)][1]++;
-    }
-    int64_t at_least = resamples, at_most = 0;
-    for (size_t j = 0; j < count && status == EE_OK; j++) {
-        ee_tail upper = simulated_tail(at_least -= passed[j][0], resamples);
-        ee_tail lower = simulated_tail(at_most += passed[j][1], resamples);
-        ee_tail tails[] = {upper, lower, doubled(upper, lower)};
-        if (outcomes[j].method == EE_MONTE_CARLO) {
-            outcomes[j].pvalue = tails[run->request->alternative].value;
-            outcomes[j].error = tails[run->request->alternative].error;
-        }
-    }
-    free(passed);
-    ee_sampler_free(sampler);
     return status;
 }
 
@@ -262,8 +230,9 @@ static ee_status test_one(test_run *run, double score, ee_outcome *outcome)
 {
     const ee_null *law = &run->self->law;
     const ee_request *request = run->request;
-    ee_method method = request->method;
-    *outcome = (ee_outcome){statistic_of(law, score), 1, 0, EE_EXACT};
+    const int64_t *sizes = run->self->sizes;
+    ee_method method = sizes ? EE_MONTE_CARLO : request->method;
+    *outcome = (ee_outcome){ee_statistic_of(law, score), 1, 0, EE_EXACT};
     if (ee_has_one_spectrum(law))
         return EE_OK;
     if (method == EE_EXACT || method == EE_AUTO) {
@@ -271,11 +240,11 @@ static ee_status test_one(test_run *run, double score, ee_outcome *outcome)
         if (status != EE_TOO_LARGE || method == EE_EXACT || run->watch->stopped)
             return status;
     }
-    *run->seconds = (double)request->resamples * ee_sampler_seconds(law);
+    *run->seconds = (double)request->resamples * ee_sampler_seconds_with_sizes(law, sizes);
     if (method == EE_AUTO) {
         /* A simulation that the caller has enlarged is given more time in proportion. */
-        double allowed = AUTO_SIMULATION_SECONDS * fmax(1, (double)request->resamples / 1e4);
-        bool simulates = law->statistic != EE_CHI2 && law->rate < 1000 &&
+        double allowed = EE_AUTO_SIMULATION_SECONDS * fmax(1, (double)request->resamples / 1e4);
+        bool simulates = law->statistic != EE_CHI2 && law->rate < EE_MAX_SIMULATED_RATE &&
                          *run->seconds <= fmin(allowed, request->max_seconds);
         method = simulates ? EE_MONTE_CARLO : EE_ASYMPTOTIC;
     }
@@ -299,10 +268,12 @@ ee_status ee_test_scores(ee_test_law *self, const ee_request *request, size_t co
         simulates |= outcomes[j].method == EE_MONTE_CARLO;
     }
     if (simulates && worst <= EE_INEXACT) {
-        ee_status status = simulate(&run, count, scores, outcomes);
+        ee_status status =
+            ee_simulate(&self->law, self->sizes, request, count, scores, outcomes, watch);
         worst = status > worst ? status : worst;
     }
     ee_enumerator_free(run.enumerator);
+    ee_halves_free(run.halves);
     ee_cell_table_free(&run.approximation.table);
     return worst;
 }

@@ -128,10 +128,11 @@ double ee_score_unit(const ee_null *law)
 }
 
 /* Different spectra can have equal products of i^i or i!. Their scores then differ by roundings
- * alone, a few for each cell score and one for each distinct count. */
+ * alone, a few for each cell score and one for each distinct count. A chi2 score is a whole
+ * number, and is rounded only above 2^53. */
 double ee_tie_width(const ee_null *law, double score)
 {
-    return law->statistic == EE_CHI2 ? 0.25 : 256 * ROUNDING * score;
+    return law->statistic == EE_CHI2 ? fmax(0.25, 8 * ROUNDING * score) : 256 * ROUNDING * score;
 }
 
 double ee_log_count_chance(double count, double mean, double gap, double occasions)

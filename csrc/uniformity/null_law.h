@@ -35,6 +35,13 @@ static inline bool ee_keeps_promise(ee_tail tail)
     return tail.error <= EE_PROBABILITY_TOLERANCE * (tail.value > 1e-300 ? tail.value : 1e-300);
 }
 
+/* Twice the smaller tail, at most 1. */
+static inline ee_tail ee_two_sided(ee_tail upper, ee_tail lower)
+{
+    ee_tail smaller = upper.value < lower.value ? upper : lower;
+    return (ee_tail){fmin(1, 2 * smaller.value), 2 * smaller.error};
+}
+
 /* For draws <= cells * occasions. The first is the second with infinitely many occasions. */
 ee_null ee_null_law(double draws, double cells, int least, ee_statistic statistic);
 ee_null ee_null_on_occasions(double draws, double cells, int least, double occasions,
@@ -47,6 +54,12 @@ static inline double ee_count_ratio(const ee_null *law, double count)
 {
     double poisson = law->rate / (count + 1), t = law->occasions;
     return ee_has_occasions(law) ? poisson * ((t - count) / (t - law->rate)) : poisson;
+}
+
+/* Of one count, before truncation and conditioning. */
+static inline double ee_count_variance(const ee_null *law)
+{
+    return law->rate * (1 - law->rate / law->occasions);
 }
 
 /* The largest count that a sample can hold. */
@@ -87,6 +100,7 @@ typedef struct {
     double *expected, *log_expected; /* times the stride */
     double *offset;                  /* count - draws/cells */
     double *score;
+    ee_isa isa; /* of the sums over the table; EE_ISA_BEST unless its owner sets another */
 } ee_cell_table;
 
 /* A table whose stride is above 1 samples a smooth law and serves only for its moments. */

@@ -3,8 +3,7 @@
 The counts are the coefficient of x^M in (sum_j x^j y^C(j,2) / j!)^n, with j from 0 for n = N
 species and from 1 for n = S species that are all seen. On t occasions, term j has the further
 factor t (t - 1) ... (t - j + 1). Only the lower tail is counted: in exact arithmetic the upper one
-is its complement. Each method gives (samples below T, samples at T, all samples), up to a common
-factor.
+is its complement.
 """
 
 from __future__ import annotations
@@ -18,6 +17,9 @@ from ._integers import fraction
 
 _SECONDS_PER_STEP = 2.2e-7
 
+# The samples with each number of pairs up to T, and all samples, up to a common factor.
+Law = tuple[dict[int, int], int]
+
 
 class Urn(NamedTuple):
     """M draws on n species, each drawn at least `least` times (0 or 1), that gave T pairs."""
@@ -30,15 +32,21 @@ class Urn(NamedTuple):
 
 
 def seconds(urn: Urn) -> float:
-    """The modelled cost of `pvalue`."""
+    """The modelled cost of `law_up_to` or `pvalue`."""
     return 0.0 if urn.n == 1 else min(seconds_by_draws(urn), seconds_by_species(urn))
 
 
-def pvalue(urn: Urn, alternative: str) -> Fraction:
+def law_up_to(urn: Urn) -> Law:
     if urn.n == 1:
-        return Fraction(1)
+        return {pairs: 1 for pairs in [math.comb(urn.M, 2)] if pairs <= urn.T}, 1
     by_species = seconds_by_species(urn) < seconds_by_draws(urn)
-    below, tied, total = count_by_species(urn) if by_species else count_by_draws(urn)
+    return count_by_species(urn) if by_species else count_by_draws(urn)
+
+
+def pvalue(urn: Urn, alternative: str) -> Fraction:
+    ways, total = law_up_to(urn)
+    tied = ways.get(urn.T, 0)
+    below = sum(ways.values()) - tied
     greater, less = total - below, below + tied
     tails = {"greater": greater, "less": less, "two-sided": min(2 * min(greater, less), total)}
     return fraction(tails[alternative], total)
@@ -50,7 +58,7 @@ def fewest_pairs(M: int, n: int) -> int:
     return n * math.comb(each, 2) + extra * each
 
 
-def count_by_draws(urn: Urn) -> tuple[int, int, int]:
+def count_by_draws(urn: Urn) -> Law:
     """Add a draw at a time, by J. C. P. Miller's recurrence for a power of a series.
 
     The cost does not depend on n, so this serves many species and sparse samples.
@@ -82,8 +90,7 @@ def count_by_draws(urn: Urn) -> tuple[int, int, int]:
         totals.append(total // divisor if least else 0)
         if m >= longest:
             rows[m - longest] = {}  # No later row reads it.
-    at = rows[-1].get(T, 0)
-    return sum(rows[-1].values()) - at, at, totals[-1] if least else _sequences(urn, n)
+    return rows[-1], totals[-1] if least else _sequences(urn, n)
 
 
 def seconds_by_draws(urn: Urn) -> float:
@@ -96,7 +103,7 @@ def seconds_by_draws(urn: Urn) -> float:
     return _SECONDS_PER_STEP * steps * (1 + bits / 2500)
 
 
-def count_by_species(urn: Urn) -> tuple[int, int, int]:
+def count_by_species(urn: Urn) -> Law:
     """Add a species at a time, keeping only the states that can still end at or below T.
 
     Few states survive when species are few, so this serves dice and other dense samples.
@@ -122,8 +129,7 @@ def count_by_species(urn: Urn) -> tuple[int, int, int]:
                         if t <= room:
                             target[t + pairs] += choices * ways
         states = following
-    at = states[M][T]
-    return sum(states[M].values()) - at, at, _surjections(urn) if least else _sequences(urn, n)
+    return dict(states[M]), _surjections(urn) if least else _sequences(urn, n)
 
 
 def seconds_by_species(urn: Urn) -> float:

@@ -38,10 +38,14 @@ def test_spectra_and_pvalues_equal_enumeration(M, N):
     "counts", [[1, 1, 1], [2, 1], [9, 1, 1, 1], [20, 14, 6], [5] * 6, [1] * 12 + [2, 3, 7]]
 )
 @pytest.mark.parametrize(("least", "unseen"), [(1, 0), (0, 0), (0, 3)])
-def test_both_ways_of_counting_pairs_agree(counts, least, unseen):
-    urn = _pairs.Urn(sum(counts), len(counts) + unseen, least, pairs(counts))
-    first, second = _pairs.count_by_draws(urn), _pairs.count_by_species(urn)
-    assert [Fraction(n, first[2]) for n in first] == [Fraction(n, second[2]) for n in second]
+@pytest.mark.parametrize("occasions", [None, 21])
+def test_both_ways_of_counting_pairs_agree(counts, least, unseen, occasions):
+    urn = _pairs.Urn(sum(counts), len(counts) + unseen, least, pairs(counts), occasions)
+    first, second = (
+        {T: Fraction(n, total) for T, n in ways.items() if n}
+        for ways, total in (_pairs.count_by_draws(urn), _pairs.count_by_species(urn))
+    )
+    assert first == second
 
 
 @pytest.mark.parametrize(

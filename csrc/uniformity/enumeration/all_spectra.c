@@ -1,41 +1,51 @@
 /* The number of spectra of a law and, where they are few, the whole law of the score as a list. */
 #include <stdlib.h>
 
+#include "base/compensated_sum.h"
+#include "uniformity/costs.h"
 #include "uniformity/enumeration/enumeration.h"
 #include "uniformity/enumeration/spectrum_weights.h"
 
 #define COUNTED_EXCESS 2048
-#define VERY_MANY 1e18
-
-/* log n!, for whole n >= 1. */
-static double log_factorial(double n) { return n * (log(n) - 1) - ee_log_poisson_at(n, n, 0); }
+#define VERY_MANY 1e15
 
 double ee_spectrum_count(const ee_null *law)
 {
+    /* A spectrum is a partition of the excess into at most so many parts, none above the cap. */
     double excess = law->draws - law->least * law->cells, parts = fmin(law->cells, excess);
+    double cap = ee_largest_count(law) - law->least;
     if (excess > COUNTED_EXCESS) {
-        if (parts == 2)
-            return floor(excess / 2) + 1;
-        /* An upper bound: give the parts distinct sizes, and count their orders. */
+        /* An upper bound: give the parts distinct sizes, and count their orders. From 40 parts on
+         * it is far beyond any budget. */
         parts = fmin(parts, 40);
         double size = excess + parts * (parts + 1) / 2;
-        return exp((parts - 1) * log(size) - log_factorial(parts) - log_factorial(parts - 1));
+        return fmax(EE_MAX_LISTED_SPECTRA + 1,
+                    pow(size, parts - 1) / tgamma(parts + 1) / tgamma(parts));
     }
-    double ways[COUNTED_EXCESS + 1] = {1};
-    int total = (int)excess;
-    for (int part = 1; part <= parts && ways[total] < VERY_MANY; part++)
-        for (int sum = part; sum <= total; sum++)
-            ways[sum] += ways[sum - part];
+    /* The coefficient of q^excess in the Gaussian binomial, which is the product over j <= narrow
+     * of (1 - q^(wide + j)) / (1 - q^j). */
+    double ways[COUNTED_EXCESS + 1];
+    int total = (int)excess, narrow = (int)fmin(parts, cap), wide = (int)fmax(parts, cap);
+    total = (int)fmin(total, (double)narrow * wide - total); /* the coefficients are symmetric */
+    for (int sum = 0; sum <= total; sum++)
+        ways[sum] = sum == 0;
+    for (int j = 1; j <= narrow && ways[total] < VERY_MANY; j++) {
+        for (int sum = j; sum <= total; sum++)
+            ways[sum] += ways[sum - j];
+        for (int sum = total; sum >= wide + j; sum--)
+            ways[sum] -= ways[sum - wide - j];
+    }
     return ways[total];
 }
 
-/* Dense spectra that matter fill a ball about the most even one. */
+/* Dense spectra that matter fill a ball about the most even one, which ends where the chance has
+ * fallen by exp(-80) from that at the score. The steps for each spectrum are empirical. */
 double ee_enumeration_steps(const ee_null *law, double spectrum_count, double score)
 {
     double n = law->cells, steps = 2 * spectrum_count;
     if (n > 30)
         return steps;
-    double radius = sqrt(2 * score / ee_score_unit(law) + 160 * law->rate) + n, half = (n - 1) / 2;
+    double radius = sqrt(2 * score / ee_score_unit(law) + 160 * ee_count_variance(law)) + n, half = (n - 1) / 2;
     double ball = pow(TWO_PI / 2, half) / tgamma(half + 1) * pow(radius, n - 1);
     return fmin(steps, 4 * ball / sqrt(n) / tgamma(n + 1));
 }
@@ -80,18 +90,18 @@ static void accumulate(ee_listing *listing)
 {
     ee_listed *spectra = listing->spectra;
     double top = -INFINITY;
-    long double below = 0, above = 0;
+    ee_sum below = {0, 0}, above = {0, 0};
     for (size_t j = 0; j < listing->count; j++)
         top = fmax(top, spectra[j].at_least);
     for (size_t j = 0; j < listing->count; j++) {
         spectra[j].at_least = exp(spectra[j].at_least - top);
-        spectra[j].at_most = (double)(below += spectra[j].at_least);
+        spectra[j].at_most = ee_sum_add(&below, spectra[j].at_least);
     }
     for (size_t j = listing->count; j-- > 0;) {
-        spectra[j].at_least = (double)((above += spectra[j].at_least) / below);
-        spectra[j].at_most /= (double)below;
+        spectra[j].at_least = ee_sum_add(&above, spectra[j].at_least) / below.value;
+        spectra[j].at_most /= below.value;
     }
-    listing->log_total = top + log((double)below);
+    listing->log_total = top + log(below.value);
 }
 
 ee_status ee_list_spectra(const ee_null *law, size_t count, ee_listing *listing)
@@ -102,7 +112,7 @@ ee_status ee_list_spectra(const ee_null *law, size_t count, ee_listing *listing)
     if (listing->spectra) {
         for (int j = 0; j < excess + 2; j++)
             self.classes[j] = ee_class_of(law, j);
-        list_from(&self, 0, excess, excess, 0, 0);
+        list_from(&self, 0, excess, (int)ee_largest_count(law) - law->least, 0, 0);
         qsort(listing->spectra, listing->count, sizeof(ee_listed), by_score);
         accumulate(listing);
     }

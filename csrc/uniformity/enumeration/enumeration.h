@@ -4,10 +4,7 @@
 
 #include "uniformity/null_law.h"
 
-/* The modelled cost of one step of an enumeration. */
-#define EE_STEP_SECONDS 6e-8
-
-/* How many spectra the law has; an estimate if there are very many. */
+/* How many spectra the law has; an estimate above EE_MAX_LISTED_SPECTRA if it is large. */
 double ee_spectrum_count(const ee_null *law);
 
 /* A generous estimate of the steps that a tail from `score` takes. */

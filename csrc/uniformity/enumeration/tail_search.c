@@ -11,6 +11,7 @@
 #include <string.h>
 
 #include "base/hash.h"
+#include "uniformity/costs.h"
 #include "uniformity/enumeration/spectrum_weights.h"
 
 #define CLASS_SLOTS 8192
@@ -265,7 +266,8 @@ static double whole_weight(ee_enumerator *self, state at)
 /* The log weight of the completions of `at` whose score is `limit` or beyond. */
 static double weight_beyond(ee_enumerator *self, state at, ee_side side, double limit, bool *whole)
 {
-    self->steps_left = ee_watch_stops(self->watch, EE_STEP_SECONDS) ? -1 : self->steps_left - 1;
+    bool stops = ee_watch_stops(self->watch, EE_ENUMERATION_STEP_SECONDS);
+    self->steps_left = stops ? -1 : self->steps_left - 1;
     at.cap = fmax(1, fmin(at.cap, at.excess));
     *whole = limit == -INFINITY;
     if (!*whole) {
@@ -284,7 +286,7 @@ ee_status ee_enumerated_tail(ee_enumerator *self, ee_side side, double score, do
 {
     double excess = self->law.draws - self->law.least * self->law.cells;
     double limit = score - side * ee_tie_width(&self->law, score);
-    state start = {0, excess, excess};
+    state start = {0, excess, ee_largest_count(&self->law) - self->law.least};
     bool whole;
     self->steps_left = max_steps;
     self->watch = watch;

@@ -113,8 +113,8 @@ static inline double ee_binomial_draw(const ee_binomial *law, ee_bits *bits)
     }
 }
 
-/* A Poisson law of small mean, as a cumulative table with a guide into it (Chen and Asau, 1974).
- * Under 1e-22 of it lies past the table. */
+/* A Poisson or binomial law of small mean, as a cumulative table with a guide into it (Chen and
+ * Asau, 1974). Under 1e-22 of it lies past the table. */
 #define EE_MAX_TABLED_MEAN 120
 #define EE_POISSON_SLOTS 256
 #define EE_GUIDE_SLOTS 2048 /* so many that a search seldom takes a step */
@@ -126,13 +126,13 @@ typedef struct {
     int unused, ahead[EE_POISSON_AHEAD]; /* variates drawn before they are needed */
 } ee_poisson_table;
 
-static inline void ee_poisson_table_init(ee_poisson_table *table, double mean)
+static inline void ee_binomial_table_init(ee_poisson_table *table, const ee_binomial *law)
 {
     double mass = 1, sum = 0;
     table->unused = 0;
     for (int k = 0; k < EE_POISSON_SLOTS; k++) {
         table->at_most[k] = sum += mass;
-        mass = mass > 1e-30 * sum ? mass * mean / (k + 1) : 0;
+        mass = mass > 1e-30 * sum ? mass * ((law->trials - k) * law->odds) / (k + 1) : 0;
     }
     for (int k = 0; k < EE_POISSON_SLOTS; k++)
         table->at_most[k] /= sum;
@@ -141,6 +141,12 @@ static inline void ee_poisson_table_init(ee_poisson_table *table, double mean)
             k++;
         table->guide[slot] = (uint8_t)k;
     }
+}
+
+static inline void ee_poisson_table_init(ee_poisson_table *table, double mean)
+{
+    ee_binomial law = ee_poisson_law(mean);
+    ee_binomial_table_init(table, &law);
 }
 
 /* In one loop the processor overlaps many look-ups; one at a time, it would wait for each. */

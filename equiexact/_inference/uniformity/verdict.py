@@ -1,6 +1,7 @@
 """Could this sample have come from equally likely species?"""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,13 @@ from ..._samples.reduction import Integers
 from ..._support.args import choice, real, show, whole
 from ..._support.limits import DEFAULT_MAX_SECONDS
 from ..._support.random import seed_from
-from ..occasions import in_sample
+from ..occasions import Occasions, check_fit, in_sample, occasions_of
 from ..results import warn_if_empty
-from .pvalues import ALTERNATIVES, METHODS, STATISTICS, Request, find_cases, outcomes_of
+from .pvalues import ALTERNATIVES, METHODS, STATISTICS, Cases, Request, find_cases, outcomes_of
 from .result import UniformityResult
 
 _DEFAULT_RESAMPLES = 9999
-_MAX_SPECIES = 2**128
+_MAX_SPECIES = 2**512
 _MAX_RESAMPLES = 2**53
 
 
@@ -32,17 +33,19 @@ def uniformity_test(
     n_resamples: int = _DEFAULT_RESAMPLES,
     workers: int = 1,
     max_seconds: float = DEFAULT_MAX_SECONDS,
+    occasions: Any = None,
 ) -> UniformityResult:
     """Test whether a sample could have come from equally likely species.
 
-    The draws must be independent and with replacement, and singletons must not have been removed.
+    The draws must be independent and with replacement, unless `occasions` is given. Singletons
+    must not have been removed.
 
     Parameters
     ----------
     data : Spectrum, array_like, mapping, DataFrame or sparse matrix
         One sample, as a spectrum or as counts for each species, or a batch of them.
     N : int, optional
-        The number of species, up to 2**128. Without it the test is conditional on the number
+        The number of species, up to 2**512. Without it the test is conditional on the number
         seen, and holds whatever N is. Zero counts never imply N.
     statistic : {"chi2", "g", "probability"}
         What orders the samples: Pearson's chi2, the likelihood ratio, or their probability.
@@ -62,6 +65,10 @@ def uniformity_test(
         Threads for a batch; -1 for all processors. Results do not depend on it.
     max_seconds : float
         The limit on the predicted cost of one p-value.
+    occasions : int or sequence of int, optional
+        Says that a species is recorded at most once on each of so many occasions, such as
+        trapping nights, quadrats or lottery draws. A sequence gives the number of species recorded
+        on each, and so allows for unequal effort; the p-value is then simulated.
 
     Returns
     -------
@@ -88,10 +95,19 @@ def uniformity_test(
     >>> result = ee.uniformity_test([1, 1, 1, 1])
     >>> result.pvalue, result.informative
     (1.0, False)
+
+    Rabbits that were trapped on 18 nights:
+
+    >>> rabbits = ee.Spectrum({1: 43, 2: 16, 3: 8, 4: 6, 6: 2, 7: 1})
+    >>> round(ee.uniformity_test(rabbits, occasions=18).pvalue, 8)
+    8.157e-05
     """
     request = checked_request(N, statistic, alternative, method, n_resamples, rng, max_seconds)
     samples = as_samples(data, axis)
-    M, S, cases = find_cases(samples, request.N, statistic, workers)
+    if taken_on := occasions_of(data, occasions):
+        request = _on_occasions(request, taken_on)
+        check_fit(samples, taken_on, workers)
+    M, S, cases = find_cases(samples, request.N, statistic, workers, request.occasions)
     if request.N:
         check_seen(samples, S, request.N)
     warn_if_empty(samples, M)
@@ -100,15 +116,11 @@ def uniformity_test(
     def each(values: Any) -> Any:
         return samples.wrap(np.ascontiguousarray(values).take(cases.of_sample))
 
-    if request.N:
-        informative = (cases.M > 1) & (request.N > 1)
-    else:
-        informative = (cases.M - cases.S > 1) & (cases.S > 1)
     return UniformityResult(
         statistic=each(outcomes["statistic"]),
         pvalue=each(outcomes["pvalue"]),
         error=each(outcomes["error"]),
-        informative=each(informative),
+        informative=each(_informative(cases, request.N, taken_on)),
         M=samples.wrap(M),
         S=samples.wrap(S),
         _method_codes=outcomes["method"].astype(np.int8)[cases.of_sample].reshape(samples.shape),
@@ -134,6 +146,36 @@ def checked_request(
         seed=0 if rng is None and method != "monte-carlo" else seed_from(rng),
         max_seconds=_checked_seconds(max_seconds),
     )
+
+
+def _on_occasions(request: Request, occasions: Occasions) -> Request:
+    request = replace(request, occasions=float(occasions.number))
+    if occasions.sizes is None:
+        return request
+    if request.method not in ("auto", "monte-carlo"):
+        raise ValueError(
+            f"with the sizes of the occasions the p-value is simulated, so method="
+            f"{request.method!r} is not available; leave it out, or give only their number, "
+            f"occasions={occasions.number}"
+        )
+    return replace(request, sizes=occasions.sizes)
+
+
+def _informative(cases: Cases, N: int, occasions: Occasions | None) -> Any:
+    """Whether more than one spectrum was possible."""
+    least = int(not N)
+    cells = np.full(len(cases.M), float(N)) if N else cases.S.astype(np.float64)
+    informative = (cases.M - least * cases.S > 1) & (cells > 1)
+    if occasions is None:
+        return informative
+    informative &= (occasions.number - least > 1) & (cells * occasions.number - cases.M > 1)
+    if occasions.sizes is None:
+        return informative
+    # Only an occasion that records some species and misses others leaves a choice. The overlap of
+    # two such is fixed by S, unless a third has recorded every species.
+    sizes = np.sort([size for size in occasions.sizes if size])
+    partial = np.searchsorted(sizes, cells)
+    return informative & (partial > 1 + least * (partial == len(sizes)))
 
 
 def _at_most(name: str, value: int, power_of_two: int) -> int:

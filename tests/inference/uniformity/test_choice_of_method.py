@@ -77,7 +77,7 @@ def test_with_n_known_one_species_or_one_repeat_informs():
     [
         ({"N": 5}, "at least the S=6 species seen, got N=5"),
         ({"N": 6.5}, "N must be"),
-        ({"N": 2**128 + 1}, r"at most 2\*\*128"),
+        ({"N": 2**512 + 1}, r"at most 2\*\*512"),
         ({"statistic": "ks"}, "statistic"),
         ({"alternative": "both"}, "alternative"),
         ({"method": "fast"}, "method"),

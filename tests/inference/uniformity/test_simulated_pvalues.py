@@ -8,12 +8,7 @@ from scipy import stats
 import equiexact as ee
 from equiexact._inference.uniformity.sampling import null_spectra
 from tests.references.null_references import all_samples, enumerated_pvalue, spectra_of, ways
-
-
-def assert_within_noise(simulated, truth, resamples):
-    assert np.all(simulated.method == "monte-carlo")
-    noise = np.sqrt(truth * (1 - truth) / resamples)
-    assert np.all(np.abs(simulated.pvalue - truth) <= 4.5 * noise + 4 / resamples)
+from tests.references.pvalue_checks import assert_within_noise
 
 
 @pytest.mark.parametrize(("M", "S"), [(8, 4), (14, 2), (18, 5), (30, 22), (40, 3), (1000, 994)])

@@ -1,0 +1,46 @@
+/* The constants that decide which method gives a p-value.
+ *
+ * The choice rests on modelled times, never on a clock, so every machine gives the same answer.
+ * Each engine counts its work in a unit of its own, and the first group says what one unit takes.
+ */
+#ifndef EE_COSTS_H
+#define EE_COSTS_H
+
+/* Seconds for a unit of work. `python -m benchmarks.fit_costs --write` times each engine on a
+ * spread of laws, and scales its constant so that the median prediction is right. The engines'
+ * counts of their work are derived, or called empirical, beside the code that does it. */
+#define EE_ENUMERATION_STEP_SECONDS 6e-08 /* a state visited in the search through spectra */
+#define EE_WALK_STEP_SECONDS 2.5e-07      /* a value of the third count, for three cells */
+#define EE_PAIR_STEP_SECONDS 1.5e-08      /* a split of each half, for four cells */
+#define EE_HISTOGRAM_SLOT_SECONDS 5e-09   /* a score of each half, for five or six cells */
+#define EE_CLASS_VARIATE_SECONDS 8e-09    /* a tabled variate, when sampling by class */
+#define EE_TOP_UP_VARIATE_SECONDS 4e-09   /* a tabled count or an added draw, when topping up */
+#define EE_SPLIT_VARIATE_SECONDS 9e-08    /* a binomial variate with a law of its own */
+#define EE_RECORD_SECONDS 5e-09           /* a record, when sampling occasion by occasion */
+
+/* Budgets, which are policy. "auto" aims to answer within 2 s, and may try an exact method before
+ * a simulation, on a machine somewhat slower than the one that was timed. */
+#define EE_AUTO_EXACT_SECONDS 0.4
+#define EE_AUTO_SIMULATION_SECONDS 0.6 /* for each 10,000 resamples */
+/* With few cells the lattice of scores is coarse, which no smooth law can follow, and nothing is
+ * simulated afterwards. An exact tail therefore gets nearly all of the 2 s. */
+#define EE_FEW_SPECIES 20
+#define EE_FEW_SPECIES_SECONDS 1.6
+/* The manual promises an exact chi2 p-value up to these M and M - S. The budget there is only a
+ * guard against a failure of the model. */
+#define EE_PROMISED_DRAWS 1000
+#define EE_PROMISED_REPEATS 500
+#define EE_PROMISED_SECONDS 10.0
+/* An enumeration often takes far fewer steps than estimated, so it is tried before a refusal. */
+#define EE_TRIAL_SECONDS 0.1
+/* Below this, asking a second engine for its cost would take longer than it could save. */
+#define EE_QUICK_SECONDS 2e-3
+
+/* Crossovers. A list of all spectra takes about 0.15 us and 24 bytes for each, once for a law. It
+ * beats the sums for few cells up to the first size, and fits the cache of laws up to the second. */
+#define EE_FEW_SPECTRA 300
+#define EE_MAX_LISTED_SPECTRA 1e5
+/* From this mean count on, the error of an asymptotic G is below the noise of 10,000 resamples. */
+#define EE_MAX_SIMULATED_RATE 1000
+
+#endif
