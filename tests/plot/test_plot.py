@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import equiexact as ee
+from equiexact.io._sample import Sample
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
 RABBITS = ee.Spectrum({1: 43, 2: 16, 3: 8, 4: 6, 6: 2, 7: 1})
@@ -48,6 +49,62 @@ def test_edge_cases_draw_and_a_title_is_not_markup(rows):
     figure = ee.plot.summary(ee.Spectrum(rows), title=r"$\broken{$")
     figure.savefig(io.BytesIO(), format="raw", dpi=30)
     assert [text.get_text() for text in figure.texts] == [r"$\broken{$"]
+
+
+each_picture = pytest.mark.parametrize("draw", ["ranks", "spectrum", "criterion"])
+
+
+@each_picture
+@pytest.mark.filterwarnings("error")
+def test_the_callers_scales_ticks_and_limits_stay(draw):
+    logarithmic, fixed = Figure().subplots(2)
+    logarithmic.set(xscale="log", yscale="log")
+    fixed.set(xticks=[1, 5], yticks=[2, 3], ylim=(1, 4))
+    for ax in (logarithmic, fixed):
+        for sample in (RABBITS, [1, 2, 5000]):
+            getattr(ee.plot, draw)(sample, ax=ax)
+    assert (logarithmic.get_xscale(), logarithmic.get_yscale()) == ("log", "log")
+    assert 1e-5 < logarithmic.get_ylim()[0] < logarithmic.get_ylim()[1]
+    assert (list(fixed.get_xticks()), fixed.get_ylim()) == ([1, 5], (1, 4))
+
+
+@each_picture
+def test_a_second_sample_stays_in_the_picture(draw):
+    ax = Figure().subplots()
+    for sample in ([3, 2, 2, 1], ee.Spectrum({1: 43, 2: 16, 9: 3, 40: 1}), [2, 1]):
+        getattr(ee.plot, draw)(sample, ax=ax)
+    points = np.concatenate([line.get_xydata() for line in ax.lines])
+    low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
+    assert ((low <= points) & (points <= high)).all()
+    assert draw == "criterion" or low[1] == 0
+
+
+@pytest.mark.parametrize("copies", [1, 10])
+def test_the_overview_has_a_point_for_each_sample(copies):
+    rows = [[30, 1, 1], [5, 6, 4], [1, 1, 0], [0, 0, 0]]
+    batch = {f"$x^{{{n}": row for n, row in enumerate(rows * copies)}
+    with pytest.warns(RuntimeWarning, match="empty") as caught:
+        figure = ee.plot.overview(batch)
+    assert len(caught) == 1
+    figure.savefig(io.BytesIO(), format="raw", dpi=30)
+    assert {line.get_label(): line.get_xydata().tolist() for line in figure.axes[1].lines} == {
+        f"rejected, adjusted p ≤ 0.05 ({copies})": [[32, 3]] * copies,
+        f"not rejected ({copies})": [[15, 3]] * copies,
+        f"too few repeats to test ({copies})": [[2, 2]] * copies,
+    }
+
+
+def test_the_overview_refuses_the_test_of_other_samples():
+    with pytest.raises(ValueError, match="same samples"):
+        ee.plot.overview([[3, 1], [2, 2]], test=ee.uniformity_test([[3, 1], [2, 5]]))
+
+
+@pytest.mark.parametrize("draw", ee.plot.__all__)
+def test_a_sample_taken_on_occasions_is_refused(draw):
+    sample = Sample(RABBITS, "rabbits")
+    vars(sample)["occasions"] = (71, 71)
+    with pytest.raises(ValueError, match="taken on occasions"):
+        getattr(ee.plot, draw)(sample)
 
 
 def test_without_matplotlib_the_message_says_what_to_install(monkeypatch):
