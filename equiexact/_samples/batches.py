@@ -94,7 +94,7 @@ def ordered_counts(data: Any, axis: int = -1) -> tuple[Samples, Integers]:
     samples.totals()  # Refuses a bad count by its sample, and a total that is too large.
     matrix = samples.source.matrix
     counts = checked_counts("counts", matrix.toarray() if is_sparse(matrix) else matrix)
-    species = _given_names(table.names[axis])
+    species = given_names(table.names[axis])
     return replace(samples, species=species), np.ascontiguousarray(counts)
 
 
@@ -114,7 +114,7 @@ def _species_axis(axis: int, ndim: int) -> int:
     return index % ndim
 
 
-def _given_names(names: Any) -> tuple[Any, ...] | None:
+def given_names(names: Any) -> tuple[Any, ...] | None:
     """None for the row numbers that pandas supplies where it was given no names."""
     if names is None or (
         is_a(names, "pandas", "RangeIndex") and names.start == 0 == names.step - 1
@@ -152,7 +152,7 @@ def _members(table: Table) -> list[Spectrum | Table]:
         item if isinstance(item, Spectrum) else as_table(f"sample {place}", item)
         for place, item in enumerate(table.values)
     ]
-    keys = [member.names[0] if isinstance(member, Table) else None for member in members]
+    keys: list[Any] = [member.names[0] if isinstance(member, Table) else None for member in members]
     are_pairs = len(keys) > 1 and all(isinstance(pair, tuple) and len(pair) == 2 for pair in keys)
     if are_pairs and len(set(keys)) == 1 and (at := count_column(keys[0])) is not None:
         raise ValueError(
@@ -187,7 +187,7 @@ def _stacked(members: list[Spectrum | Table], labels: Any) -> Table:
         raise TypeError(_NO_ORDER)
     if not all(isinstance(table.values, np.ndarray) for table in tables):
         raise ValueError("each item of data must be one sample, or all must be arrays of one shape")
-    names = [_given_names(t.names[0]) if t.values.ndim == 1 else None for t in tables]
+    names = [given_names(t.names[0]) if t.values.ndim == 1 else None for t in tables]
     if len(set(names)) > 1 and all(keys is not None for keys in names):
         places = {key: None for keys in names for key in keys or ()}
         rows = []

@@ -92,7 +92,8 @@ def test_a_doubtful_tally_is_refused_and_the_advice_works(data, advice, follow):
 
 
 def test_words_that_are_also_attributes_or_headings():
-    words = "columns iloc tocsr filled count index all total sum all count count".split()
+    text = "columns iloc tocsr filled count index all total sum all count count"
+    words = text.split()
     assert totals(pd.Series(words).value_counts()) == (12, 9)
     assert totals(pd.DataFrame([Counter(words)] * 2)) == ([12, 12], [9, 9])
     assert ee.Spectrum.from_labels(pd.Series(words, index=words)) == {1: 7, 2: 1, 3: 1}
