@@ -19,6 +19,7 @@ class Job:
         statistic: int,
         N: float,
         occasions: float,
+        sizes: bytes,
         request: Mapping[str, float],
         starts: _Integers,
         M: _Integers,

@@ -52,7 +52,7 @@ cdef extern from "uniformity/uniformity.h" nogil:
     ee_null ee_null_law(double draws, double cells, int least, ee_statistic statistic)
     ee_null ee_null_on_occasions(double draws, double cells, int least, double occasions,
                                  ee_statistic statistic)
-    ee_test_law *ee_test_law_of(const ee_null *law, ee_isa isa)
+    ee_test_law *ee_test_law_with_sizes(const ee_null *law, const int64_t *sizes, ee_isa isa)
     void ee_test_law_free(ee_test_law *law)
     size_t ee_test_law_bytes(const ee_test_law *law)
     int ee_test_scores(ee_test_law *law, const ee_request *request, size_t count,
@@ -155,15 +155,17 @@ cdef class Job(_Stop):
     cdef ee_request request
     cdef ee_statistic statistic
     cdef double N, occasions
+    cdef bytes sizes
     cdef const int64_t[::1] starts, M, S
     cdef const double[::1] scores
     cdef ee_outcome[::1] outcomes
     cdef readonly bint inexact
 
-    def __init__(self, int statistic, double N, double occasions, request, starts, M, S, scores,
-                 outcomes):
+    def __init__(self, int statistic, double N, double occasions, bytes sizes, request, starts, M,
+                 S, scores, outcomes):
+        """`sizes` holds those of the occasions as int64, or nothing."""
         self.statistic, self.N, self.occasions = <ee_statistic>statistic, N, occasions
-        self.request = request
+        self.sizes, self.request = sizes, request
         self.starts, self.M, self.S, self.scores, self.outcomes = starts, M, S, scores, outcomes
 
     def cancel(self):
@@ -188,17 +190,18 @@ cdef class Job(_Stop):
 
     cdef int run_law(self, int64_t row, int64_t end, ee_watch *watch, double *seconds) except -1:
         cdef int status
-        key = (self.M[row], self.S[row], self.N, self.occasions, <int>self.statistic)
+        key = (self.M[row], self.S[row], self.N, self.occasions, self.sizes, <int>self.statistic)
         cdef _Law entry = _take(key) or _Law()
         cdef ee_fp_state saved
         cdef ee_null law
         cdef double cells = self.N if self.N > 0 else <double>self.S[row]
+        cdef const char *sizes = <const char *>self.sizes if self.sizes else NULL
         with nogil:
             saved = ee_fp_enter()
             if entry.law == NULL:
                 law = ee_null_on_occasions(
                     self.M[row], cells, self.N == 0, self.occasions, self.statistic)
-                entry.law = ee_test_law_of(&law, isa)
+                entry.law = ee_test_law_with_sizes(&law, <const int64_t *>sizes, isa)
             status = EE_NO_MEMORY if entry.law == NULL else ee_test_scores(
                 entry.law, &self.request, end - row, &self.scores[row], &self.outcomes[row],
                 watch, seconds)

@@ -36,6 +36,7 @@ class Request:
     seed: int
     max_seconds: float
     occasions: float = math.inf
+    sizes: tuple[int, ...] = ()
 
 
 class Cases(NamedTuple):
@@ -120,8 +121,9 @@ def outcomes_of(cases: Cases, request: Request, workers: int) -> NDArray[np.void
         "max_seconds": request.max_seconds,
     }
     statistic = STATISTICS.index(request.statistic)
+    occasions = request.occasions, np.array(request.sizes, dtype=np.int64).tobytes()
     job = _kernels.Job(
-        statistic, request.N, request.occasions, options, starts, M, S, cases.scores, outcomes
+        statistic, request.N, *occasions, options, starts, M, S, cases.scores, outcomes
     )
 
     def run(first: int, stop: int) -> None:
@@ -142,6 +144,10 @@ def outcomes_of(cases: Cases, request: Request, workers: int) -> NDArray[np.void
 def _refuse(request: Request, M: int, S: int, seconds: float) -> NoReturn:
     cells = f"N={request.N}" if request.N else f"S={S}"
     what = f"the {request.method} {request.statistic} p-value for M={M} and {cells}"
+    quicker = smaller = 'method="auto"'
+    if request.sizes:  # "auto" can only simulate
+        smaller = f"only the number of occasions, {len(request.sizes)}"
+        quicker = f"a smaller n_resamples, or {smaller}"
     if request.max_seconds < seconds < math.inf:
-        check_work(what, seconds, request.max_seconds, instead='method="auto"')
-    raise WorkLimitError(f'{what} would not fit in memory. Use method="auto".')
+        check_work(what, seconds, request.max_seconds, instead=quicker)
+    raise WorkLimitError(f"{what} would not fit in memory. Use {smaller}.")
