@@ -10,13 +10,13 @@
  * spread of laws, and scales its constant so that the median prediction is right. The engines'
  * counts of their work are derived, or called empirical, beside the code that does it. */
 #define EE_ENUMERATION_STEP_SECONDS 6e-08 /* a state visited in the search through spectra */
-#define EE_WALK_STEP_SECONDS 2.5e-07      /* a value of the third count, for three cells */
-#define EE_PAIR_STEP_SECONDS 1.5e-08      /* a split of each half, for four cells */
-#define EE_HISTOGRAM_SLOT_SECONDS 5e-09   /* a score of each half, for five or six cells */
+#define EE_WALK_STEP_SECONDS 7.0e-07      /* a value of the third count, for three cells */
+#define EE_PAIR_STEP_SECONDS 1.6e-08      /* a split of each half, for four cells */
+#define EE_HISTOGRAM_SLOT_SECONDS 5.5e-09 /* a score of each half, for five or six cells */
 #define EE_CLASS_VARIATE_SECONDS 8e-09    /* a tabled variate, when sampling by class */
-#define EE_TOP_UP_VARIATE_SECONDS 4e-09   /* a tabled count or an added draw, when topping up */
-#define EE_SPLIT_VARIATE_SECONDS 9e-08    /* a binomial variate with a law of its own */
-#define EE_RECORD_SECONDS 5e-09           /* a record, when sampling occasion by occasion */
+#define EE_TOP_UP_VARIATE_SECONDS 1.2e-08 /* a tabled count or an added draw, when topping up */
+#define EE_SPLIT_VARIATE_SECONDS 3.0e-07  /* a binomial variate with a law of its own */
+#define EE_RECORD_SECONDS 1.3e-08         /* a record, when sampling occasion by occasion */
 
 /* Budgets, which are policy. "auto" aims to answer within 2 s, and may try an exact method before
  * a simulation, on a machine somewhat slower than the one that was timed. */

@@ -114,6 +114,21 @@ typedef struct {
     double weight; /* of the largest count, times the orders of distinct counts */
 } pair_run;
 
+/* The sum of up[k] down[-k] for first <= k < end, whose terms fall, while they are above `cut`. */
+static double falling_products(const double *up, const double *down, int64_t first, int64_t end,
+                               double cut)
+{
+    double sum = 0, last = INFINITY;
+    int64_t k = first;
+    for (; k + 4 <= end && last > cut; k += 4) {
+        last = up[k + 3] * down[-k - 3];
+        sum += (up[k] * down[-k] + up[k + 1] * down[-k - 1]) + (up[k + 2] * down[-k - 2] + last);
+    }
+    for (; k < end && last > cut; k++)
+        sum += last = up[k] * down[-k];
+    return sum;
+}
+
 /* Writes the weights of a run to `terms` while they rise by less than `room`, and returns how many
  * do. For an upper tail the others are added to `part->beyond`. */
 static int64_t weigh_run(const ee_halves *self, pair_run run, int64_t room, ee_side side,
@@ -124,24 +139,29 @@ static int64_t weigh_run(const ee_halves *self, pair_run run, int64_t room, ee_s
     if (length <= 0)
         return 0;
     const double *up = self->weights + (high - self->first), *down = up - (high - low);
-    int64_t inside = smaller(length, steps_below(room - run.rise, high - low)), end = inside;
+    int64_t inside = smaller(length, steps_below(room - run.rise, high - low)), last = length - 1;
     for (int64_t k = 0; k < inside; k++)
         terms[k] = run.weight * up[k] * down[-k];
-    if (side == EE_UPPER && inside < length) {
-        part->peak = fmax(part->peak, run.weight * up[inside] * down[-inside]);
-        double cut = CUT * part->peak;
-        while (end < length && (terms[end] = run.weight * up[end] * down[-end]) > cut)
-            end++;
+    /* Only the ends of a run can have equal counts, with 3 orders of the 6, or 1 if all are. */
+    double first_share = high == low ? 0.5 : 1;
+    double last_share = high + last < run.top ? 1 : low == run.top ? 1 / 3. : 0.5;
+    if (last == 0)
+        first_share *= last_share;
+    if (inside > 0)
+        terms[0] *= first_share;
+    if (inside == length && last > 0)
+        terms[last] *= last_share;
+    if (side == EE_LOWER || inside == length)
+        return inside;
+
+    double lead = run.weight * up[inside] * down[-inside];
+    part->peak = lead > part->peak ? lead : part->peak;
+    if (lead > CUT * part->peak) {
+        double sum = falling_products(up, down, inside + !inside, last, CUT * part->peak / run.weight);
+        sum += inside == 0 ? first_share * up[0] * down[0] : 0;
+        sum += last > 0 ? last_share * up[last] * down[-last] : 0;
+        part->beyond += run.weight * sum;
     }
-    /* Equal counts have fewer orders: 3 rather than 6, or 1 if all three are equal. */
-    if (end > 0 && high == low)
-        terms[0] /= 2;
-    if (end > 0 && high + end - 1 == run.top)
-        terms[end - 1] /= low == run.top ? 3 : 2;
-    double beyond = 0;
-    for (int64_t k = end; k-- > inside;)
-        beyond += terms[k];
-    part->beyond += beyond;
     return inside;
 }
 

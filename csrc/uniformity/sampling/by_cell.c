@@ -69,25 +69,25 @@ static bool try_top_up(ee_trial *trial)
     top_up *self = trial->state;
     ee_group *groups = trial->groups;
     size_t size = trial->group_count = trial->group_capacity;
-    double left = trial->law.draws, t = trial->law.occasions;
+    int64_t left = (int64_t)trial->law.draws, empty = 0;
+    double t = trial->law.occasions;
     for (size_t j = 0; j < size; j++) {
-        double count = self->is_tabled ? ee_poisson_table_draw(&self->table, &trial->bits)
-                                       : ee_binomial_draw(&self->count, &trial->bits);
-        groups[j] = (ee_group){self->of_absences ? t - count : count, 1};
-        left -= groups[j].count;
+        int64_t count = self->is_tabled ? ee_poisson_table_draw(&self->table, &trial->bits)
+                                        : (int64_t)ee_binomial_draw(&self->count, &trial->bits);
+        count = self->of_absences ? (int64_t)t - count : count;
+        groups[j] = (ee_group){(double)count, 1};
+        left -= count;
+        empty += count == 0;
     }
     while (left > 0) {
         ee_group *cell = groups + (int64_t)(ee_uniform(&trial->bits) * trial->law.cells);
         /* On occasions a draw picks one of the cell's t places, which must be vacant. */
         if (t == INFINITY || ee_uniform(&trial->bits) * t > cell->count) {
-            cell->count++;
+            empty -= cell->count++ < 1;
             left--;
         }
     }
-    for (size_t j = 0; j < size && trial->law.least; j++)
-        if (groups[j].count == 0)
-            return false;
-    return left == 0;
+    return left == 0 && !(trial->law.least && empty);
 }
 
 const ee_sampling_method ee_by_top_up = {top_up_cost, prepare_top_up, try_top_up};
