@@ -10,7 +10,8 @@ from skbio.diversity.alpha import chao1
 
 import equiexact as ee
 
-from .harness import compare, duration, figure, growth
+from .harness import best_seconds, compare, duration, figure, growth
+from .release import in_release
 
 ROWS = 10**5
 
@@ -24,6 +25,38 @@ def seconds_after_numpy(statement: str) -> float:
         f"import numpy, time; t = time.perf_counter(); {statement}; print(time.perf_counter() - t)"
     )
     return min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(7))
+
+
+def interval_rows() -> Iterator[str]:
+    def interval_of_one() -> tuple[float, list[Any]]:
+        import timeit
+
+        import equiexact
+
+        fits = [equiexact.estimate([1] * (S - 1) + [201 - S]) for S in range(10, 200, 10)]
+        ends = [fit.confidence_interval() for fit in fits]
+        timer = timeit.Timer(lambda: [fit.confidence_interval() for fit in fits])
+        return min(timer.repeat(5, 1)) / len(fits), ends
+
+    (ours, ends), (released, released_ends) = interval_of_one(), in_release(interval_of_one)
+    assert ends == released_ends
+    goal = "10×" + " **missed**" * (released < 10 * ours)
+    yield (
+        f"| the interval of one `estimate`, M = 200 | {duration(ours)} | release 0.1.0 "
+        f"| {duration(released)} | {released / ours:.3g}× | {goal} |"
+    )
+
+    rng = np.random.default_rng(0)
+    for known in (True, False):
+        slowest = 0.0
+        for N in (2, 6, 100, 1000, 10_000):
+            # Rows of different sizes, from nearly even to skewed, so that they share no work.
+            chances = [rng.dirichlet([10.0 ** (row % 4)] * N) for row in range(20)]
+            rows = rng.multinomial(np.arange(981, 1001), chances)
+            found = ee.unevenness(rows, N if known else None)
+            slowest = max(slowest, best_seconds(found.confidence_interval)[0] / len(rows))
+        work = f"interval of `unevenness`, M = 1,000, N {'given' if known else 'unknown'}"
+        yield figure(f"{work}; a row of the slowest table (target: under 5 ms)", duration(slowest))
 
 
 def rows() -> Iterator[str]:
@@ -42,6 +75,10 @@ def rows() -> Iterator[str]:
     )
     yield compare("`estimate`, 1e5 × 100", lambda: ee.estimate(X), "`X.sum(axis=1)`", row_sums)
     yield compare("`criterion`, 1e5 × 100", lambda: ee.criterion(X), "`X.sum(axis=1)`", row_sums)
+    for N, words in ((100, "given"), (None, "unknown")):
+        work = f"`unevenness`, 1e5 × 100, N {words}"
+        yield compare(work, lambda N=N: ee.unevenness(X, N), "`estimate`", lambda: ee.estimate(X))
+    yield from interval_rows()
     yield growth("`estimate`, 1e5 → 1e6 rows", ee.estimate, table, ROWS)
     yield growth(
         "`estimate(c).N`, 100 → 1000 counts",

@@ -1,6 +1,5 @@
 """Coverage and width of the interval of `unevenness`, over five shapes and N from 2 to 1e5."""
 
-import argparse
 import bisect
 import itertools
 from collections.abc import Callable
@@ -17,14 +16,15 @@ DRAWS = {
     6: (30, 300, 3000),
     20: (20, 200, 2000),
     100: (50, 300, 3000),
-    1000: (100, 1000, 10_000),
-    10**5: (1000, 10_000),
+    1000: (100, 1000, 5000),
+    10**5: (500, 3000),
 }
 TRUE_CV = (0, 0.05, 0.2, 0.5, 1)
+SAMPLES = 10_000
 
 
 def _tuned(weights: Callable[[float], Any], cv: float) -> Any:
-    """The chances at which a family that grows uneven from 0 to 1 reaches `cv`, or comes nearest."""
+    """The chances at which a family that grows uneven from 0 to 1 comes nearest to `cv`."""
     low, high = 0.0, 1.0
     for _ in range(30):
         middle = (low + high) / 2
@@ -57,17 +57,14 @@ def samples(p: Any, M: int, size: int, rng: np.random.Generator) -> Any:
     return counts.reshape(size, M)
 
 
-def misses(table: Any, N: int | None, cv: float, level: float) -> tuple[float, Any]:
-    """The share of intervals that miss `cv`, and their widths.
+def misses(table: Any, N: int, cv: float) -> tuple[float, float]:
+    """The share of 95% intervals that miss `cv`, and the width for the median sample.
 
-    With N known the ends rise with the estimate, so a bisection finds the samples that miss."""
-    if N is None:
-        low, _ = ee.unevenness(table).confidence_interval(level)
-        return float(np.mean(low > cv + 1e-9)), np.nan
+    Both ends rise with the matching pairs, so a bisection finds the samples that miss."""
     order = np.argsort((table**2).sum(axis=1))
 
     def interval(rank: int) -> Any:
-        return ee.unevenness(table[order[rank]], N).confidence_interval(level)
+        return ee.unevenness(table[order[rank]], N).confidence_interval()
 
     ranks = range(len(table))
     too_low = bisect.bisect(ranks, False, key=lambda rank: interval(rank)[1] >= cv - 1e-9)
@@ -76,34 +73,34 @@ def misses(table: Any, N: int | None, cv: float, level: float) -> tuple[float, A
     return 1 - (not_too_high - too_low) / len(table), high - low
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=4000, help="for each shape and cv")
-    parser.add_argument("--level", type=float, default=0.95)
-    parser.add_argument("--unknown", action="store_true", help="withhold N")
-    args = parser.parse_args()
-    rng = np.random.default_rng(0)
+def misses_without_n(table: Any, cv: float) -> float:
+    """The lower bound is at most the estimate, so only high estimates can miss."""
+    low, _ = ee.unevenness(table[ee.unevenness(table).cv > cv]).confidence_interval()
+    return float(np.sum(low > cv + 1e-9) / len(table))
 
+
+def main() -> None:
+    rng = np.random.default_rng(0)
     names = list(shapes(2, 0))
-    print(f"| N | M | equal | {' | '.join(names)} | Width at 0 | Width at 0.5 |")
-    print("|---" * (len(names) + 5) + "|")
+    print(f"| N | M | equal | {' | '.join(names)} | N unknown | Width at 0 | Width at 0.5 |")
+    print("|---" * (len(names) + 6) + "|")
     for N, sizes in DRAWS.items():
         laws = {cv: shapes(N, cv) for cv in TRUE_CV}
         for M in sizes:
-            # The largest tables get fewer samples, so that the study takes about a minute.
-            size = min(args.samples, 500 * args.samples // min(M, N))
-            worst, widths = dict.fromkeys(["equal", *names], 0.0), {}
+            size = SAMPLES if N <= 100 else SAMPLES // 5
+            worst, widths = dict.fromkeys(["equal", *names, "N unknown"], 0.0), {}
             for cv, name in itertools.product(TRUE_CV, names):
-                if cv or name == names[0]:
+                if cv or name == "one common":
                     p = laws[cv][name]
                     table = samples(p, M, size, rng)
-                    given = None if args.unknown else N
-                    missed, width = misses(table, given, p.std() * N, args.level)
+                    missed, widths[cv, name] = misses(table, N, p.std() * N)
                     column = name if cv else "equal"
                     worst[column] = max(worst[column], missed)
-                    widths[cv, name] = width
+                    if name == "one common" and cv in (0.2, 1):
+                        missed = misses_without_n(table[: SAMPLES // 10], p.std() * N)
+                        worst["N unknown"] = max(worst["N unknown"], missed)
             cells = [f"{100 * (1 - missed):.1f}" for missed in worst.values()]
-            cells += [f"{widths[cv, names[0]]:.2g}" for cv in (0, 0.5)]
+            cells += [f"{widths[cv, 'one common']:.2g}" for cv in (0, 0.5)]
             print(f"| {N:,} | {M:,} | {' | '.join(cells)} |", flush=True)
 
 

@@ -40,7 +40,7 @@ def common_factor(spectrum: Spectrum) -> Doubt | None:
     return Doubt(
         "common factor",
         f"Every count is a multiple of {d:,}, which independent draws would hardly give. If the "
-        f"counts were scaled, or each draw was counted {d:,} times, divide them by {d:,}: as they "
+        f"counts were scaled, or each draw was counted repeatedly, divide them by {d:,}: as they "
         "stand, the verdict and the estimates do not hold.",
     )
 

@@ -26,7 +26,7 @@ def unseen(once: Floats, twice: Floats, shrink: float = 1) -> Floats:
 
 
 def newly_seen(M: Any, once: Any, twice: Any, more: Any) -> Any:
-    """The species expected in `more` further draws (Shen, Chao and Lin 2003). A draw is new with
+    """The species expected in `more` further draws (Chao and others 2014). A draw is new with
     the chance once / M, which the unseen species are taken to share equally."""
     missing = unseen(once, twice)
     share = np.where(missing > 0, once, 0) / np.maximum(M * missing + once, 1)

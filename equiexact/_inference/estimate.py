@@ -189,7 +189,7 @@ def estimate(
         if checked:
             check_fit(samples, checked, workers)
     elif method == "mle":
-        samples = _with_totals(*totals, checked)
+        samples = _with_totals(checked, *totals)
     else:
         raise ValueError(f"method={method!r} needs the counts; M and S alone allow only 'mle'")
     return _estimate(samples, method, checked and (checked.sizes or checked.number), workers)
@@ -214,7 +214,7 @@ def _summarised(data: Any) -> tuple[Any, Any, Any] | None:
     return [item.M for item in items], [item.S for item in items], labels
 
 
-def _with_totals(M: Any, S: Any, labels: Any, occasions: Occasions | None) -> Samples:
+def _with_totals(occasions: Occasions | None, M: Any, S: Any, labels: Any) -> Samples:
     """Samples that stand for all with these totals: singletons, and one species with the rest."""
     M, S = np.broadcast_arrays(whole_array("M", M), whole_array("S", S))
     if M.max(initial=0) > MAX_DRAWS:

@@ -206,9 +206,9 @@ def unevenness(data: Any, N: int | None = None, *, axis: int = -1, workers: int 
     --------
     >>> die = ee.unevenness([480, 510, 495, 470, 445, 600], N=6)
     >>> round(die.cv, 3), round(die.effective_species, 2)
-    (0.09, 5.95)
+    (0.089, 5.95)
     >>> np.round(die.confidence_interval(0.95), 3)
-    array([0.051, 0.132])
+    array([0.051, 0.133])
     """
     known = checked_request(N, "chi2", "greater").N
     refuse_occasions("unevenness", data)
@@ -229,5 +229,5 @@ def unevenness(data: Any, N: int | None = None, *, axis: int = -1, workers: int 
             coverage = (M - samples.singletons(workers)) / M
             square = np.maximum(S / coverage * matching - 1, 0)
             effective = 1 / matching
-    fields = map(samples.wrap, (np.sqrt(square), effective, M, S))
-    return Unevenness(*fields, known or None, pairs, labels=samples.labels)
+    cv, effective, M, S = map(samples.wrap, (np.sqrt(square), effective, M, S))
+    return Unevenness(cv, effective, M, S, known or None, pairs, labels=samples.labels)

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import equiexact as ee
-from benchmarks.study_unevenness import misses, samples, shapes
+from benchmarks.study_unevenness import misses, misses_without_n, samples, shapes
 from equiexact._inference.unevenness import draws_to_settle
 
 RABBITS = ee.Spectrum({1: 43, 2: 16, 3: 8, 4: 6, 6: 2, 7: 1})
@@ -61,8 +61,8 @@ def test_exact_coverage_in_tiny_samples(M, N):
 @pytest.mark.parametrize(("M", "N", "cv"), [(300, 100, 0.5), (100, 1000, 1), (300, 6, 0.2)])
 def test_coverage_for_the_least_favourable_shape(M, N, cv):
     table = samples(shapes(N, cv)["one common"], M, 4000, np.random.default_rng(0))
-    assert 0.02 < misses(table, N, cv, 0.95)[0] < 0.056
-    assert misses(table[:200], None, cv, 0.95)[0] < 0.05
+    assert 0.02 < misses(table, N, cv)[0] < 0.056
+    assert misses_without_n(table[:300], cv) < 0.05
 
 
 def test_a_fair_die_is_bounded_usefully():
