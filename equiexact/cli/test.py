@@ -2,15 +2,29 @@
 
 import argparse
 import sys
+from collections.abc import Sequence
 from typing import Any
 
+from .._inference.uniformity import UniformityResult, uniformity_test
 from .._inference.uniformity.pvalues import METHODS
-from .._support.args import show
+from .._support.args import real
 from ..io import Sample
-from ._input import add_input_arguments, read_input
-from ._records import Record, make_records, write_csv, write_json
+from ._estimate_report import estimate_report
+from ._findings import TEST_COLUMNS, tested_records, untested_records
+from ._input import add_input_arguments, read_any
+from ._records import write_csv, write_json
 from ._report import report
-from ._settings import add_test_arguments, check_test_arguments
+from ._settings import (
+    add_format_arguments,
+    add_sample_arguments,
+    add_test_arguments,
+    check_test_arguments,
+    chosen_occasions,
+    chosen_samples,
+)
+
+# The options that need counts, and assume that the draws behind them were independent.
+_FOR_INDEPENDENT_DRAWS = ("tolerance", "plot", "paper", "z")
 
 
 def add_parser(subparsers: Any) -> None:
@@ -18,53 +32,96 @@ def add_parser(subparsers: Any) -> None:
         "test",
         help="test a file's samples for equally likely species, and estimate their number",
         description="Test whether each sample in FILE could have come from equally likely "
-        "species, and estimate their number N. The draws must be independent, and singletons "
-        "must not have been removed. The exit status is 0 whatever the verdict.",
+        "species, say how uneven they are, and estimate their number N. The draws must be "
+        "independent unless --occasions is given, and singletons must not have been removed. The "
+        "exit status is 0 whatever the verdict.",
     )
     add_input_arguments(parser)
 
     add = add_test_arguments(parser)
     add("--method", choices=METHODS, default="auto", help="how to find the p-value (default: auto)")
-    add("--sample", metavar="NAME", help="analyse only this sample of a table")
-    add("--z", type=float, default=1, help="interval half-width in the paper's rule (default: 1)")
+    add(
+        "--tolerance",
+        type=float,
+        metavar="W",
+        help="with --species: say whether the coefficient of variation of the chances is at most W",
+    )
+    add_sample_arguments(add)
 
-    output = parser.add_argument_group("output")
-    formats = output.add_mutually_exclusive_group()
-    formats.add_argument("--json", action="store_true", help="print a JSON record for each sample")
-    formats.add_argument("--csv", action="store_true", help="print a CSV line for each sample")
-    output.add_argument("--plot", metavar="PICTURE", help="also draw one sample (.png, .pdf, .svg)")
+    add = add_format_arguments(parser)
+    add("--plot", metavar="PICTURE", help="also draw the sample or table (.png, .pdf, .svg)")
+    add("--paper", action="store_const", const=True, help="show every row of the paper's rule")
+    add("--z", type=float, help="the same, with intervals of this half-width (default: 1)")
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
-    check_test_arguments(args)
-    samples = _chosen(read_input(args), args.sample)
-    if args.plot and len(samples) > 1:
-        raise ValueError(
-            f"--plot draws one sample, but the file holds {len(samples)}; choose with --sample"
-        )
+    _check_arguments(args)
+    found = chosen_samples(read_any(args), args.sample)
+    args.occasions = chosen_occasions(args.occasions, found)
+    if args.occasions is not None:
+        _refuse(args, _FOR_INDEPENDENT_DRAWS, "assumes independent draws, not occasions")
 
-    records: list[Record] = make_records(samples, args)
-    if args.plot:
-        from ..plot import summary
+    if samples := [sample for sample in found if isinstance(sample, Sample)]:
+        if args.paper and len(samples) > 1 and not args.json:
+            raise ValueError("--paper shows one sample; choose it with --sample, or use --json")
+        filled = {sample.name: sample for sample in samples if sample.M}
+        test = _test(filled, args)
+        records = tested_records(samples, test, args)
+        if args.plot:
+            _draw(filled, test, args)
+    else:
+        reason = "needs the counts, but this file gives only M and S"
+        _refuse(args, ("species", *_FOR_INDEPENDENT_DRAWS), reason)
+        records = untested_records(found, args)
 
-        summary(samples[0], args.species, z=args.z, title=samples[0].name).savefig(args.plot)
     if args.json:
         write_json(records, sys.stdout)
     elif args.csv:
-        write_csv(records, sys.stdout)
+        write_csv(records, TEST_COLUMNS, sys.stdout)
+    elif samples:
+        print(report(records, whole_rule=args.paper or args.z is not None))
     else:
-        print(report(records))
+        print("Verdict: none; a test needs the counts, and this file gives only M and S")
+        print(estimate_report(records))
     return 0
 
 
-def _chosen(samples: list[Sample], name: str | None) -> list[Sample]:
-    if name is None:
-        return samples
-    chosen = [sample for sample in samples if sample.name == name]
-    if not chosen:
-        names = show([sample.name for sample in samples])
-        raise ValueError(f"--sample {name!r} is not among the file's samples, {names}")
-    if not chosen[0]:
-        raise ValueError(f"sample {name!r} is empty: it has no positive count")
-    return chosen
+def _check_arguments(args: argparse.Namespace) -> None:
+    check_test_arguments(args)
+    if args.z is not None:
+        real("--z", args.z, 0)
+    if args.tolerance is not None and real("--tolerance", args.tolerance) <= 0:
+        raise ValueError(f"--tolerance must be above 0, got {args.tolerance:g}")
+    if args.species is None and args.occasions is None:
+        reason = "needs --species N: with N unknown, the unevenness has no upper bound"
+        _refuse(args, ["tolerance"], reason)
+
+
+def _refuse(args: argparse.Namespace, options: Sequence[str], reason: str) -> None:
+    for option in options:
+        if getattr(args, option) is not None:
+            raise ValueError(f"--{option} {reason}")
+
+
+def _test(samples: dict[str, Sample], args: argparse.Namespace) -> UniformityResult:
+    for name, sample in samples.items():
+        if args.species is not None and args.species < sample.S:
+            raise ValueError(
+                f"--species {args.species} is below the {sample.S} species seen in {name}"
+            )
+    names = "statistic", "alternative", "method", "occasions", "max_seconds"
+    seed = 0 if args.seed is None and args.method == "monte-carlo" else args.seed
+    options = {name: getattr(args, name) for name in names}
+    return uniformity_test(samples, args.species, rng=seed, **options)
+
+
+def _draw(samples: dict[str, Sample], test: UniformityResult, args: argparse.Namespace) -> None:
+    from ..plot import overview, summary
+
+    if len(samples) > 1:
+        figure = overview(samples, args.species, test=test, alpha=args.alpha, title=args.file)
+    else:
+        ((name, sample),) = samples.items()
+        figure = summary(sample, args.species, z=1 if args.z is None else args.z, title=name)
+    figure.savefig(args.plot)

@@ -107,9 +107,85 @@ def test_a_simulation_is_repeatable_and_shows_its_error(run):
     assert "monte-carlo, standard error 0.004" in run(*command)
 
 
-def test_a_picture(run, tmp_path):
+def test_after_a_rejection_the_n_to_quote_is_chao1(run, records):
+    (record,) = records("cottontail.txt")
+    assert (record["chao1_low"], record["chao1_high"]) == pytest.approx((100.46, 191.35), abs=0.01)
+    report = run("test", "cottontail.txt")
+    assert "Species: at least 129.1 (Chao1, 95% interval 100.5 to 191.3)" in report
+    assert "N = 99" not in report
+    assert (record["cv"], record["cv_high"]) == (pytest.approx(0.6188, abs=1e-4), None)
+    assert "very rare species may be unseen" in report
+
+
+def test_the_papers_table_is_one_line_unless_asked_for(run):
+    command = "test", "ponds.csv", "--sample", "south"
+    assert "times seen" not in run(*command)
+    assert "times seen" in run(*command, "--paper")
+    assert "times seen" in run(*command, "--z", 2)
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "words"),
+    [(0.2, "complies"), (0.03, "does not comply"), (0.12, "too few draws to say")],
+)
+def test_a_tolerance(run, records, saved, tolerance, words):
+    path = saved("480,510,495,470,445,600")
+    options = path, "--input", "counts", "--species", 6, "--tolerance", tolerance
+    (record,) = records(*options)
+    assert (record["verdict"], record["compliance"]) == ("rejected", words)
+    report = run("test", *options)
+    assert f"Tolerance: {words}" in report
+    if words.startswith("too few"):
+        assert f"About {record['draws_to_settle']:,} draws" in report
+        assert record["draws_to_settle"] > 3000
+    else:
+        assert record["draws_to_settle"] is None
+
+
+def test_a_tolerance_for_a_table(run, records, saved):
+    path = saved("site,fox,owl\nfair,500,505\nbare,0,0\none,1,0\nbent,700,300\n")
+    options = path, "--species", 2, "--tolerance", 0.15
+    found = [record["compliance"] for record in records(*options)]
+    assert found == ["complies", None, "too few draws to say", "does not comply"]
+    assert "1 complies, 1 too few draws to say, 1 does not comply" in run("test", *options)
+
+
+def test_occasions(run, records):
+    (record,) = records("cottontail.txt", "--occasions", 18)
+    assert record["pvalue"] == pytest.approx(8.156800504016066e-5, rel=1e-10)
+    assert [record[key] for key in ("occasions", "N", "N_low", "N_high")] == [18, 96, 85, 114]
+    assert (record["chao1"], record["chao2"]) == (None, pytest.approx(126.167, abs=1e-3))
+    assert (record["cv"], record["criterion"], record["standouts"]) == (None, [], None)
+    assert "(Chao2, 95% interval" in run("test", "cottontail.txt", "--occasions", 18)
+    assert "Chao2" in run("test", "ponds.csv", "--occasions", 40)
+
+
+def test_filtered_and_scaled_counts_get_warnings(run, records, saved):
+    options = saved("1\t0\n2\t40\n3\t0\n4\t11\n5\t0\n6\t3\n"), "--input", "spectrum"
+    (record,) = records(*options)
+    assert [found["kind"] for found in record["warnings"]] == [
+        "missing singletons",
+        "common factor",
+    ]
+    assert run("test", *options).count("\nWarning: ") == 2
+    assert "missing singletons; common factor" in run("test", *options, "--csv")
+    assert records("cottontail.txt")[0]["warnings"] == []
+
+    header = ",".join(["site", *(f"sp{j}" for j in range(20))])
+    table = saved(f"{header}\nraw{',1,3' * 10}\nscaled{',10,30' * 10}\n")
+    assert "Warning: common factor in 1 of 2 samples (scaled)" in run("test", table)
+
+
+def test_the_columns_of_version_1_keep_their_places(run):
+    released = "sample M S verdict pvalue pvalue_error pvalue_adjusted method N N_low N_high chao1"
+    header = next(csv.reader(io.StringIO(run("test", "ponds.csv", "--csv"))))
+    assert header[:13] == [*released.split(), "reading"]
+
+
+@pytest.mark.parametrize("options", [["--sample", "south"], []])
+def test_a_picture(run, tmp_path, options):
     pytest.importorskip("matplotlib")
-    run("test", "ponds.csv", "--sample", "south", "--plot", tmp_path / "out.png")
+    run("test", "ponds.csv", *options, "--plot", tmp_path / "out.png")
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -122,7 +198,17 @@ def test_a_picture(run, tmp_path):
         (["cottontail.txt", "--alpha", 5], "--alpha"),
         (["cottontail.txt", "--z", -1], "z must be"),
         (["ponds.csv", "--sample", "west"], "north"),
-        (["ponds.csv", "--plot", "out.png"], "--sample"),
+        (["ponds.csv", "--paper"], "--sample"),
+        (["pi_words.txt", "--tolerance", 0.1], "needs --species N"),
+        (["pi_words.txt", "--species", 100, "--tolerance", 0], "above 0"),
+        (["pi_words.txt", "--species", 100, "--tolerance", "nan"], "--tolerance must be finite"),
+        (["cottontail.txt", "--occasions", 6], "count 7"),
+        (["cottontail.txt", "--occasions", "many"], "--occasions must be"),
+        (["cottontail.txt", "--occasions", "70,70"], "at most once"),
+        (["cottontail.txt", "--occasions", 18, "--plot", "out.png"], "--plot assumes"),
+        (["cottontail.txt", "--occasions", 18, "--z", 2], "--z assumes"),
+        (["cottontail.txt", "--occasions", 18, "--paper"], "--paper assumes"),
+        (["cottontail.txt", "--occasions", 18, "--tolerance", 1], "--tolerance assumes"),
     ],
 )
 def test_bad_input_gives_one_line_and_status_2(run, arguments, message):
