@@ -17,14 +17,6 @@ PUBLIC_HEADER = "csrc/include/equiexact.h"
 
 JOBS = min(os.cpu_count() or 1, 8)
 
-# A *_lanes.c file is compiled once more for each vector build. See csrc/base/isa.h.
-LANES_SOURCES = [source for source in SOURCES if source.stem.endswith("_lanes")]
-BUILD_SOURCES = {
-    "portable": SOURCES,
-    "vector": LANES_SOURCES,
-    "avx512": [source for source in LANES_SOURCES if source.parent.name == "moments"],
-}
-
 
 def base_flags(compiler: str, level: str) -> list[str]:
     """For all C. A product fused behind our back would break the exact sums and products."""
@@ -104,7 +96,9 @@ class BuildWithCore(build_ext):
             self.copy_file(file, str(package / folder))
 
     def compile_core(self, build: str, flags: list[str]) -> list[str]:
-        sources, folder = BUILD_SOURCES[build], str(Path(self.build_temp, build))
+        # Vector builds hold the *_lanes.c files only. See csrc/base/isa.h.
+        sources = [path for path in SOURCES if build == "portable" or path.stem.endswith("_lanes")]
+        folder = str(Path(self.build_temp, build))
         objects = self.compiler.object_filenames(map(str, sources), output_dir=folder)
         for source_folder in FOLDERS:
             self.mkpath(str(folder / source_folder))

@@ -1,8 +1,8 @@
 /* The run-time choice among the builds of a *_lanes.c file.
  *
- * Every such file has a portable build, and one for AVX2 or NEON if the build defines EE_HAVE_AVX2
- * or EE_HAVE_NEON. Those in csrc/moments also have one for AVX-512, under EE_HAVE_AVX512. It gives
- * the same bits as AVX2, so callers need no name for it: EE_ISA_BEST allows it.
+ * Every such file has a portable build, and others as EE_HAVE_AVX2, EE_HAVE_AVX512 and
+ * EE_HAVE_NEON say. Callers have no name for AVX-512: EE_ISA_BEST allows it, and a kernel that
+ * measures faster with it asks for it through EE_DISPATCH_ARRAY.
  */
 #ifndef EE_ISA_H
 #define EE_ISA_H
@@ -24,7 +24,7 @@
 #define EE_DISPATCH(isa, name) ((void)(isa), name##_portable)
 #endif
 
-/* For a kernel with an AVX-512 build that is about to work on n elements. */
+/* The same, or AVX-512, for a kernel that is about to work on n elements. */
 #ifdef EE_HAVE_AVX512
 int ee_prefers_avx512(ee_isa isa, size_t n);
 #define EE_DISPATCH_ARRAY(isa, n, name) \
