@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numba
 import numpy as np
 from scipy.optimize.elementwise import find_root
-from scipy.special import gammaln
+from scipy.special import bdtr, gammaln
 from scipy.stats import binom
 
 import equiexact as ee
@@ -73,18 +74,32 @@ def newton_roots(k: Any, i: Any, M: Any) -> Any:
     return roots
 
 
+def moment_rows(work: str, i: Any, j: Any, M: Any, N: Any) -> Iterator[str]:
+    def scipy_mean() -> Any:
+        return N * binom.pmf(i, M, 1 / N)
+
+    for name, counts, target in [("mean", [i], 10), ("var", [i], 3), ("cov", [i, j], 3)]:
+        ours = partial(getattr(ee, name), *counts, M, N)
+        yield compare(f"`{name}`, {work}", ours, "`N * binom.pmf`", scipy_mean, target)
+
+
 def rows() -> Iterator[str]:
     i, M, N = moment_arguments(SIZE)
     equations = root_arguments(SIZE)
 
-    def scipy_mean() -> Any:
-        return N * binom.pmf(i, M, 1 / N)
-
     def our_roots() -> Any:
         return ee.roots(*equations)
 
-    yield compare("`mean`, 1e6", lambda: ee.mean(i, M, N), "`N * binom.pmf`", scipy_mean, 6)
-    yield compare("`var`, 1e6", lambda: ee.var(i, M, N), "`N * binom.pmf`", scipy_mean)
+    j = np.random.default_rng(2).poisson(M / N)
+    yield from moment_rows("1e6", i, j, M, N)
+    yield from moment_rows("1e6 N, one i and M", 5, 4, 1000, N)
+    for name, args in {
+        "mean": (20, 1000, 60),
+        "var": (20, 1000, 60),
+        "roots": (2, 20, 1000),
+    }.items():
+        ours = partial(getattr(ee, name), *args)
+        yield compare(f"one `{name}`", ours, "one `bdtr`", partial(bdtr, 20, 1000, 1 / 60), 0.5)
     yield compare("`roots`, 1e6", our_roots, "`find_root`", lambda: scipy_roots(*equations), 30)
     yield compare("`roots`, 1e6", our_roots, "Numba Newton", lambda: newton_roots(*equations), 2)
     yield compare(
@@ -106,7 +121,6 @@ def rows() -> Iterator[str]:
     )
     yield figure(f"worst relative error of {ACCURACY_SAMPLE:,} pairs of roots", ", ".join(errors))
 
-    j = np.random.default_rng(2).poisson(M / N)
     sparse = np.minimum(i, 3), M, M * np.geomspace(100, 1e30, SIZE)
     calls = {
         "mean": (ee.mean, (i, M, N)),

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._bindings.moments import DirectKernel
 from ._support import args as _args
 from ._support.pickling import pickled_in
 from ._support.workers import run_blocks, worker_count
@@ -23,7 +24,7 @@ PROBABILITY_TOLERANCE = 1e-10
 # Enough that an exact result is good to the last bit of a double.
 FALLBACK_DIGITS = 20
 _ONE_ULP = 2.0**-52
-_LONG_ARRAY = 2**17
+_READABLE = np.dtype(np.int64), np.dtype(np.float64)
 _METHODS = ("auto", "fast", "exact")
 
 
@@ -68,13 +69,6 @@ class Parameter:
         check = _args.whole_array if self.whole else _args.real_array
         return check(self.name, values, self.minimum)
 
-    def can_wait(self, values: object) -> bool:
-        """Whether this is a long array that a check would not convert. It is then checked block
-        by block, where it lies in the cache and the workers share the cost."""
-        if type(values) is not np.ndarray or values.size < _LONG_ARRAY:
-            return False
-        return bool(values.dtype == np.int64 or (values.dtype == np.float64 and not self.whole))
-
     def double(self, value: _args.Real) -> float:
         if isinstance(value, float):
             return value
@@ -98,14 +92,17 @@ class Quantity:
 
     `kernel` takes a C-ordered array with a row for each input, each output and the error. It fills
     the last two kinds and returns nonzero if an error is above `tolerance` or is nan, which marks
-    an element outside its range. `exact` takes one element's arguments and returns a number, or a
-    tuple of `outputs` numbers. `prepare`, if given, makes the kernel's input arrays from the
-    checked arguments, in place of `Parameter.doubles`. Ctrl-C is seen after each `block` elements.
+    an element outside its range. Where copying and checking the arguments would cost more than
+    the arithmetic, it is a `DirectKernel` instead.
+
+    `exact` takes one element's arguments and returns a number, or a tuple of `outputs` numbers.
+    `prepare`, if given, makes the kernel's input arrays from the checked arguments, in place of
+    `Parameter.doubles`. Ctrl-C is seen after each `block` elements.
     """
 
     name: str
     parameters: tuple[Parameter, ...]
-    kernel: Callable[[NDArray[np.float64]], int]
+    kernel: Callable[[NDArray[np.float64]], int] | DirectKernel
     exact: Callable[..., Any]
     tolerance: float
     outputs: int = 1
@@ -122,31 +119,39 @@ def evaluate(
     workers: int = 1,
 ) -> Any:
     """`quantity` at the broadcast `args`: floats for scalars, arrays otherwise."""
-    _args.choice("method", method, _METHODS)
-    workers = worker_count(workers)
-    if method != "exact" and not full_output and (kept := _try_scalars(quantity, args)):
-        return kept[0] if quantity.outputs == 1 else tuple(kept)
+    if type(workers) is not int or workers < 1:
+        workers = worker_count(workers)
+    if type(method) is not str or method not in _METHODS:
+        _args.choice("method", method, _METHODS)
+    if method != "exact" and not full_output:
+        kept = _try_scalars(quantity, args)
+        if kept is not None:
+            return kept
 
-    by_block = method != "exact" and not quantity.prepare
+    # A direct kernel misses every invalid element, so only its misses need a check.
+    direct = method != "exact" and isinstance(quantity.kernel, DirectKernel)
     named = list(zip(quantity.parameters, args, strict=True))
-    waiting = {at: p for at, (p, arg) in enumerate(named) if by_block and p.can_wait(arg)}
-    arrays = [arg if at in waiting else p.check_array(arg) for at, (p, arg) in enumerate(named)]
+    unchecked = [direct and _is_readable(arg) for arg in args]
+    arrays = [arg if unchecked[at] else p.check_array(arg) for at, (p, arg) in enumerate(named)]
     shape = _common_shape(quantity, arrays)
     size = math.prod(shape)
-    # The blocks would see the elements of a broadcast array many times, or never.
-    for at in [at for at in waiting if arrays[at].size != size]:
-        waiting.pop(at).check_array(arrays[at])
+    if not size:
+        arrays = [p.check_array(arg) for p, arg in named]
     # The error's row is kept only on request: writing it costs a tenth of the quickest kernel.
     rows = [np.empty(size) for _ in range(quantity.outputs + full_output)]
 
     if method == "exact":
-        redo = np.arange(size)
+        redo, errors = np.arange(size), np.empty(0)
     else:
-        redo, errors = _run_kernel(quantity, arrays, waiting, shape, rows, workers)
-        if method == "fast":
-            _report_misses(quantity, arrays, shape, redo, errors, warn=not full_output)
-            redo = redo[:0]
-    _run_exact(quantity, _elements(arrays, shape, redo), redo, rows)
+        redo, errors = _run_kernel(quantity, arrays, shape, rows, workers)
+    missed = _columns_at(arrays, shape, redo)
+    if any(unchecked):
+        missed = [p.check_array(part) for p, part in zip(quantity.parameters, missed, strict=False)]
+    if method == "fast":
+        _report_misses(quantity, missed, errors, warn=not full_output)
+        redo = redo[:0]
+    else:
+        _run_exact(quantity, missed, redo, rows)
 
     def shaped(row: NDArray[Any]) -> Any:
         return row.reshape(shape) if shape else row.item()
@@ -161,13 +166,23 @@ def evaluate(
     return Evaluation(value, shaped(rows[-1]), shaped(exact))
 
 
-def _try_scalars(quantity: Quantity, args: Sequence[Any]) -> list[float] | None:
-    """The outputs for plain Python numbers, without the cost of broadcasting."""
+def _try_scalars(quantity: Quantity, args: Sequence[Any]) -> float | tuple[float, ...] | None:
+    """The result for plain numbers that keep the promise, without the cost of broadcasting."""
+    if isinstance(quantity.kernel, DirectKernel):
+        return quantity.kernel.one(args)
     if quantity.prepare or not all(type(arg) in (int, float) for arg in args):
         return None
     inputs = [p.double(p.check(arg)) for p, arg in zip(quantity.parameters, args, strict=True)]
     work = np.array(inputs + [0.0] * (quantity.outputs + 1))
-    return None if quantity.kernel(work[:, None]) else work[len(args) : -1].tolist()
+    if quantity.kernel(work[:, None]):
+        return None
+    outputs: list[float] = work[len(args) : -1].tolist()
+    return outputs[0] if quantity.outputs == 1 else tuple(outputs)
+
+
+def _is_readable(values: Any) -> bool:
+    """Whether a `DirectKernel` can read this where it lies."""
+    return type(values) is np.ndarray and values.dtype in _READABLE and values.flags.aligned
 
 
 def _common_shape(quantity: Quantity, arrays: list[NDArray[Any]]) -> tuple[int, ...]:
@@ -182,29 +197,29 @@ def _common_shape(quantity: Quantity, arrays: list[NDArray[Any]]) -> tuple[int, 
 def _run_kernel(
     quantity: Quantity,
     arrays: list[NDArray[Any]],
-    waiting: dict[int, Parameter],
     shape: tuple[int, ...],
     rows: list[NDArray[np.float64]],
     workers: int,
 ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
-    """Fill `rows`; return the flat positions that missed the promise, and their errors.
-
-    `waiting` holds the parameters, by place, whose arrays are still to be checked.
-    """
+    """Fill `rows`; return the flat positions that missed the promise, and their errors."""
+    kernel = quantity.kernel
+    named = zip(quantity.parameters, arrays, strict=True)
     if quantity.prepare:
         prepared = quantity.prepare(*arrays)
+    elif isinstance(kernel, DirectKernel):
+        prepared = [a if _is_readable(a) else p.doubles(a).astype(np.float64) for p, a in named]
     else:
-        named = enumerate(zip(quantity.parameters, arrays, strict=True))
-        prepared = [array if at in waiting else p.doubles(array) for at, (p, array) in named]
+        prepared = [p.doubles(array) for p, array in named]
     inputs = [np.broadcast_to(array, shape).reshape(-1) for array in prepared]
     none_missed = np.empty(0, dtype=np.intp), np.empty(0)
 
     def run_block(start: int, stop: int) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+        if isinstance(kernel, DirectKernel):
+            return kernel.fill(inputs, rows, start, stop)
         work = np.empty((len(inputs) + quantity.outputs + 1, stop - start))
         for at, array in enumerate(inputs):
-            part, p = array[start:stop], waiting.get(at)
-            work[at] = p.doubles(p.check_array(part)) if p else part
-        status = quantity.kernel(work)
+            work[at] = array[start:stop]
+        status = kernel(work)
         for at, row in enumerate(rows, len(inputs)):
             row[start:stop] = work[at]
         if not status:
@@ -217,21 +232,20 @@ def _run_kernel(
     return np.concatenate(positions), np.concatenate(errors)
 
 
-def _elements(
+def _columns_at(
     arrays: list[NDArray[Any]], shape: tuple[int, ...], positions: NDArray[np.intp]
-) -> list[tuple[_args.Real, ...]]:
-    if not positions.size:
-        return []
-    columns = [np.broadcast_to(array, shape).flat[positions].tolist() for array in arrays]
-    return list(zip(*columns, strict=True))
+) -> list[NDArray[Any]]:
+    """The elements of each argument at flat `positions`; no columns if there are none."""
+    return [np.broadcast_to(array, shape).flat[positions] for array in arrays if positions.size]
 
 
 def _run_exact(
     quantity: Quantity,
-    elements: list[tuple[_args.Real, ...]],
+    columns: list[NDArray[Any]],
     positions: NDArray[np.intp],
     rows: list[NDArray[np.float64]],
 ) -> None:
+    elements = zip(*(column.tolist() for column in columns), strict=True)
     known: dict[tuple[_args.Real, ...], Any] = {}
     for position, element in zip(positions.tolist(), elements, strict=True):
         if element not in known:
@@ -242,23 +256,18 @@ def _run_exact(
 
 
 def _report_misses(
-    quantity: Quantity,
-    arrays: list[NDArray[Any]],
-    shape: tuple[int, ...],
-    positions: NDArray[np.intp],
-    errors: NDArray[np.float64],
-    warn: bool,
+    quantity: Quantity, columns: list[NDArray[Any]], errors: NDArray[np.float64], warn: bool
 ) -> None:
-    for element in _elements(arrays, shape, positions[np.isnan(errors)][:1]):
-        named = zip(quantity.parameters, element, strict=True)
+    for at in np.flatnonzero(np.isnan(errors))[:1]:
+        named = zip(quantity.parameters, (column[at] for column in columns), strict=True)
         call = ", ".join(f"{p.name}={_args.show(value)}" for p, value in named)
         raise ValueError(
             f"{quantity.name}({call}) is outside the range of method='fast' "
             "(M up to 2**53, N up to 2**128, values that a double holds); use method='auto'"
         )
-    if warn and positions.size:
+    if warn and errors.size:
         warnings.warn(
-            f"{positions.size} value(s) of {quantity.name} may miss the relative error "
+            f"{errors.size} value(s) of {quantity.name} may miss the relative error "
             f"{quantity.tolerance:g} (worst estimate {errors.max():.1e}); "
             "method='auto' recomputes them",
             AccuracyWarning,

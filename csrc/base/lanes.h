@@ -27,6 +27,9 @@
 /* The largest relative error of one rounding. */
 #define ROUNDING 0x1p-53
 
+/* lookup(table, index) reads a table of exactly this many doubles. */
+#define LOOKUP_SIZE 24
+
 #ifdef __GNUC__
 #define LANES_INLINE static inline __attribute__((always_inline))
 #else

@@ -34,13 +34,12 @@ LANES_INLINE lanes pick(lane_mask mask, lanes yes, lanes no)
     return _mm512_mask_blend_pd(mask, no, yes);
 }
 
-/* Plain loads, because microcode updates have made the gather instruction slow. */
+/* The table fits in three registers. */
 LANES_INLINE lanes lookup(const double *table, lanes index)
 {
-    int32_t at[8];
-    _mm256_storeu_si256((__m256i *)at, _mm512_cvttpd_epi32(index));
-    return _mm512_setr_pd(table[at[0]], table[at[1]], table[at[2]], table[at[3]], table[at[4]],
-                          table[at[5]], table[at[6]], table[at[7]]);
+    __m512i at = _mm512_cvttpd_epi64(index);
+    lanes early = _mm512_permutex2var_pd(load(table), at, load(table + 8));
+    return _mm512_mask_permutexvar_pd(early, at_most(splat(16), index), at, load(table + 16));
 }
 
 #endif

@@ -45,9 +45,13 @@ LANES_INLINE exp_parts split_exp(lanes x)
 LANES_INLINE lanes scaled_exp(lanes factor, lanes x)
 {
     exp_parts parts = split_exp(lanes_max(splat(-1400), lanes_min(splat(1400), x)));
+    lanes reduced = mul_add(factor, parts.excess, factor);
+#ifdef EE_AVX512
+    return _mm512_scalef_pd(reduced, parts.exponent);
+#else
     lanes half = nearest_whole(parts.exponent * 0.5);
-    return mul_add(factor, parts.excess, factor) * power_of_two(half)
-           * power_of_two(parts.exponent - half);
+    return reduced * power_of_two(half) * power_of_two(parts.exponent - half);
+#endif
 }
 
 LANES_INLINE lanes lanes_exp(lanes x) { return scaled_exp(splat(1), x); }
@@ -87,15 +91,21 @@ typedef struct {
     lanes exponent, s, rest;
 } log_parts;
 
-/* `difference` is a - b, which the caller may know better than a and b themselves. */
-LANES_INLINE log_parts split_log_ratio(lanes a, lanes b, lanes difference)
+/* All but `rest`. `difference` is a - b, which the caller may know better than a and b. */
+LANES_INLINE log_parts reduce_log_ratio(lanes a, lanes b, lanes difference)
 {
     lanes exponent = binary_gap(a, b);
     lanes scaled = b * power_of_two(exponent);
     lanes s = pick(is_zero(exponent), difference, a - scaled) / (a + scaled);
-    lanes s2 = s * s;
+    return (log_parts){exponent, s, splat(0)};
+}
+
+LANES_INLINE log_parts complete_log(log_parts parts)
+{
+    lanes s2 = parts.s * parts.s;
     lanes series = mul_add(s2 * s2, atanh_beyond_fifth(s2), mul_add(s2, splat(0.2), splat(1 / 3.)));
-    return (log_parts){exponent, s, (s + s) * s2 * series};
+    parts.rest = (parts.s + parts.s) * s2 * series;
+    return parts;
 }
 
 LANES_INLINE lanes join_log(log_parts parts)
@@ -106,7 +116,7 @@ LANES_INLINE lanes join_log(log_parts parts)
 
 LANES_INLINE lanes log_ratio(lanes a, lanes b, lanes difference)
 {
-    return join_log(split_log_ratio(a, b, difference));
+    return join_log(complete_log(reduce_log_ratio(a, b, difference)));
 }
 
 LANES_INLINE lanes lanes_log(lanes x) { return log_ratio(x, splat(1), x - 1.0); }

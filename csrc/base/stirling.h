@@ -11,7 +11,7 @@
 
 #include "base/lanes_math.h"
 
-#define STIRLING_TABLE_SIZE 24
+#define STIRLING_TABLE_SIZE LOOKUP_SIZE
 
 /* stirling_error(n) - 1/(12 n) for whole n >= 0, given reciprocal = 1/max(n, 1).
  * The asymptotic series serves from 24 on, where it is cut below 1e-22. */
@@ -38,25 +38,48 @@ LANES_INLINE lanes stirling_remainder(lanes n, lanes reciprocal)
     return pick(small, lookup(table, pick(small, n, splat(0))), series);
 }
 
+/* stirling_remainder(n) - stirling_remainder(m) for m <= n, given their reciprocals. From 64 on,
+ * three terms of the series leave under 5e-20. */
+LANES_INLINE lanes stirling_remainder_gap(lanes n, lanes over_n, lanes m, lanes over_m)
+{
+    lanes n2 = over_n * over_n, m2 = over_m * over_m;
+    lanes of_n = mul_add(n2, mul_add(n2, splat(-1 / 1680.), splat(1 / 1260.)), splat(-1 / 360.));
+    lanes of_m = mul_add(m2, mul_add(m2, splat(-1 / 1680.), splat(1 / 1260.)), splat(-1 / 360.));
+    lanes gap = (over_n * n2) * of_n - (over_m * m2) * of_m;
+    lane_mask small = less(m, splat(64));
+    if (!any(small))
+        return gap;
+    return pick(small, stirling_remainder(n, over_n) - stirling_remainder(m, over_m), gap);
+}
+
 LANES_INLINE lanes stirling_error(lanes n)
 {
     lanes reciprocal = 1.0 / lanes_max(n, splat(1));
     return mul_add(reciprocal, splat(1 / 12.), stirling_remainder(n, reciprocal));
 }
 
-/* For x >= 0 and m > 0, given difference = x - m. If m and the difference are each within three
- * roundings, the absolute error is within *roundings times ROUNDING. */
-LANES_INLINE lanes deviance(lanes x, lanes m, lanes difference, lanes *roundings)
+/* The first and last steps of `deviance`, for a kernel that takes them in separate passes. */
+LANES_INLINE log_parts start_deviance(lanes x, lanes m, lanes difference)
 {
-    lane_mask empty = is_zero(x);
-    log_parts parts = split_log_ratio(pick(empty, m, x), m, difference);
-    lane_mask close = unless(is_zero(parts.exponent), empty);
+    return reduce_log_ratio(pick(is_zero(x), m, x), m, difference);
+}
 
+LANES_INLINE lanes finish_deviance(log_parts parts, lanes x, lanes difference, lanes *roundings)
+{
+    lane_mask close = unless(is_zero(parts.exponent), is_zero(x));
     lanes near = mul_add(difference, parts.s, x * parts.rest);
     lanes product = x * join_log(parts);
     lanes far_roundings = 3.0 * (x + lanes_abs(difference)) + 2.0 * lanes_abs(product);
     *roundings = pick(close, 9.0 * near, far_roundings);
     return pick(close, near, product - difference);
+}
+
+/* For x >= 0 and m > 0, given difference = x - m. If m and the difference are each within three
+ * roundings, the absolute error is within *roundings times ROUNDING. */
+LANES_INLINE lanes deviance(lanes x, lanes m, lanes difference, lanes *roundings)
+{
+    log_parts parts = complete_log(start_deviance(x, m, difference));
+    return finish_deviance(parts, x, difference, roundings);
 }
 
 /* The same, and quicker where x is within 6% of m: the series is then cut below 2e-18. */

@@ -1,8 +1,8 @@
-/* <K_i> = N * Binomial(i; M, 1/N) as factor * e^exponent, in the Stirling-error and deviance
- * form (see stirling.h). One form serves the whole range: its terms are all of one sign but for
- * the small Stirling errors, and i - M/N is formed from an exact product.
+/* <K_i> = N * Binomial(i; M, 1/N) in the Stirling-error and deviance form (see stirling.h). One
+ * form serves the whole range: its terms are all of one sign but for the small Stirling errors, and
+ * i - M/N is formed from an exact product.
  *
- * Assumes whole 0 <= i <= M and N > 1. An N above 2^53 may be the rounding of an integer.
+ * Assumes whole 0 <= i <= M, M > 0 and N > 1. An N above 2^53 may be the rounding of an integer.
  */
 #ifndef EE_MEAN_H
 #define EE_MEAN_H
@@ -11,20 +11,36 @@
 #include "base/stirling.h"
 #include "moments/moments.h"
 
+/* scale * sqrt(square) * e^exponent. The root is left for the pass that takes the exponential,
+ * where the processor's divider is idle. */
 typedef struct {
-    lanes factor, exponent;
+    lanes scale, square, exponent;
     lanes roundings; /* the relative error, in units of ROUNDING */
 } mean_parts;
 
-/* Binomial(x; n, x/n) = factor * e^exponent, for x + rest = n. */
+LANES_INLINE lanes factor_of(mean_parts parts) { return parts.scale * lanes_sqrt(parts.square); }
+LANES_INLINE lanes value_of(mean_parts parts)
+{
+    return scaled_exp(factor_of(parts), parts.exponent);
+}
+
+/* A number and its absolute error, in units of ROUNDING. */
+typedef struct {
+    lanes value, roundings;
+} rounded;
+
+/* Binomial(x; n, x/n), for x + rest = n. Division is the slowest step, so the one quotient
+ * n / (x rest) = 1/x + 1/rest serves the root, both leading Stirling errors and both reciprocals. */
 LANES_INLINE mean_parts binomial_at_mode(lanes x, lanes rest, lanes n)
 {
-    lanes product = x * rest;
+    lanes product = x * rest, reciprocals = n / product, over_n = 1.0 / n;
+    lanes over_product = reciprocals * over_n;
+    lanes remainders = stirling_remainder_gap(n, over_n, rest, x * over_product)
+                       - stirling_remainder(x, rest * over_product);
+    lanes exponent = mul_add(over_n - reciprocals, splat(1 / 12.), remainders);
     lane_mask certain = is_zero(product);
-    lanes factor = lanes_sqrt(n / (TWO_PI * product));
-    lanes exponent = stirling_error(n) - stirling_error(x) - stirling_error(rest);
-    return (mean_parts){pick(certain, splat(1), factor), pick(certain, splat(0), exponent),
-                        splat(6)};
+    return (mean_parts){splat(1), pick(certain, splat(1), reciprocals * (1 / TWO_PI)),
+                        pick(certain, splat(0), exponent), splat(6)};
 }
 
 /* M/N, and how far i lies above it. */
@@ -39,34 +55,70 @@ LANES_INLINE count_gap gap_from_rate(lanes i, lanes M, lanes N)
     return (count_gap){M * p, ((product.hi - M) + product.lo) * p};
 }
 
-LANES_INLINE mean_parts less_deviance(mean_parts parts, lanes M, lanes amount, lanes roundings)
+LANES_INLINE mean_parts less_deviance(mean_parts parts, lanes amount, lanes roundings)
 {
-    amount = pick(is_zero(M), splat(0), amount);
     parts.exponent = parts.exponent - amount;
     parts.roundings = parts.roundings + mul_add(splat(2), amount, roundings);
     return parts;
 }
 
-/* These two steps take binomial_at_mode(i, M - i, M) to the mean. The first is for the draws that
- * miss the species, whose number is seldom far from its expectation. */
-LANES_INLINE mean_parts with_misses(mean_parts parts, count_gap gap, lanes i, lanes M, lanes N)
+/* The deviance of the M - i draws that miss a species and fall on the `others`, given the gap of
+ * the i that hit it. Their number is seldom far from its expectation. */
+LANES_INLINE rounded deviance_of_misses(lanes misses, count_gap gap, lanes others)
 {
-    lanes roundings, amount = slight_deviance(M - i, gap.rate * (N - 1.0), -gap.excess, &roundings);
+    rounded amount;
+    amount.value = slight_deviance(misses, gap.rate * others, -gap.excess, &amount.roundings);
+    return amount;
+}
+
+/* Taking off this deviance and that of the hits turns binomial_at_mode into the mean. */
+LANES_INLINE mean_parts with_misses(mean_parts parts, rounded misses, lanes i, lanes N)
+{
     lanes from_N = pick(less(N, splat(0x1p53)), splat(2), i + 4.0);
-    parts.factor = parts.factor * N;
-    return less_deviance(parts, M, amount, roundings + from_N);
+    parts.scale = N;
+    return less_deviance(parts, misses.value, misses.roundings + from_N);
 }
 
-LANES_INLINE mean_parts with_hits(mean_parts parts, count_gap gap, lanes i, lanes M)
+/* Work runs in short passes over a batch of vectors. One long pass is a single chain of dependent
+ * operations, too long for the processor to overlap with the next vector's. */
+#define MEAN_BATCH 16
+
+/* The parts of the mean, and the deviance of its misses, for count <= MEAN_BATCH vectors. */
+LANES_INLINE void split_means(size_t count, const lanes *i, const lanes *M, const lanes *N,
+                              mean_parts *parts, rounded *misses)
 {
-    lanes roundings, amount = deviance(i, gap.rate, gap.excess, &roundings);
-    return less_deviance(parts, M, amount, roundings);
+    count_gap gaps[MEAN_BATCH];
+    for (size_t v = 0; v < count; v++) {
+        /* A sweep over N repeats i and M, and with them a third of the work. */
+        int repeats = v > 0 && all(both(equal(i[v], i[v - 1]), equal(M[v], M[v - 1])));
+        parts[v] = repeats ? parts[v - 1] : binomial_at_mode(i[v], M[v] - i[v], M[v]);
+        gaps[v] = gap_from_rate(i[v], M[v], N[v]);
+    }
+    for (size_t v = 0; v < count; v++) {
+        misses[v] = deviance_of_misses(M[v] - i[v], gaps[v], N[v] - 1.0);
+        parts[v] = with_misses(parts[v], misses[v], i[v], N[v]);
+    }
+    log_parts logs[MEAN_BATCH];
+    for (size_t v = 0; v < count; v++)
+        logs[v] = start_deviance(i[v], gaps[v].rate, gaps[v].excess);
+    for (size_t v = 0; v < count; v++)
+        logs[v] = complete_log(logs[v]);
+    for (size_t v = 0; v < count; v++) {
+        lanes roundings, hits = finish_deviance(logs[v], i[v], gaps[v].excess, &roundings);
+        parts[v] = less_deviance(parts[v], hits, roundings);
+    }
 }
 
-LANES_INLINE mean_parts split_mean(lanes i, lanes M, lanes N)
+/* Loads the next batch of an array with `left` elements to go, and returns its count of vectors. */
+LANES_INLINE size_t load_batch(lanes *batch, const double *x, size_t left)
 {
-    count_gap gap = gap_from_rate(i, M, N);
-    return with_hits(with_misses(binomial_at_mode(i, M - i, M), gap, i, M, N), gap, i, M);
+    size_t count = left / LANES < MEAN_BATCH ? left / LANES : MEAN_BATCH;
+    for (size_t v = 0; v < count; v++)
+        batch[v] = load(x + v * LANES);
+    if (count == MEAN_BATCH || left % LANES == 0)
+        return count;
+    batch[count] = load_some(x + count * LANES, left % LANES);
+    return count + 1;
 }
 
 LANES_INLINE lane_mask is_valid_moment(lanes i, lanes M, lanes N)
@@ -78,7 +130,7 @@ LANES_INLINE lane_mask is_valid_moment(lanes i, lanes M, lanes N)
 LANES_INLINE mean_parts split_peak_height(lanes i, lanes M)
 {
     mean_parts mode = binomial_at_mode(i - 1.0, M - i, M - 1.0);
-    return (mean_parts){mode.factor * (M / i), mode.exponent, mode.roundings + 2.0};
+    return (mean_parts){M / i, mode.square, mode.exponent, mode.roundings + 2.0};
 }
 
 #endif

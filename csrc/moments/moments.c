@@ -11,6 +11,14 @@ static ee_status finish(size_t n, const double *error, ee_isa isa, ee_fp_state f
     return status;
 }
 
+int ee_convert_small_integers(size_t n, const int64_t *integers, double *doubles, ee_isa isa)
+{
+    ee_fp_state flags = ee_fp_enter();
+    int converted = EE_DISPATCH_ARRAY(isa, n, ee_small_integers)(n, integers, doubles);
+    ee_fp_leave(flags);
+    return converted;
+}
+
 ee_status ee_mean_array(size_t n, const double *i, const double *M, const double *N,
                         double *value, double *error, ee_isa isa)
 {

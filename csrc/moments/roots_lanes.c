@@ -41,8 +41,8 @@ LANES_INLINE void set_up(equation *eq, lanes k, lanes i, lanes M)
     k = pick(eq->regular, k, splat(0.5));
 
     mean_parts height = split_peak_height(i, M);
-    lanes target = lanes_max(k, splat(SMALLEST_K));
-    lanes depth = log_ratio(height.factor, target, height.factor - target) + height.exponent;
+    lanes factor = factor_of(height), target = lanes_max(k, splat(SMALLEST_K));
+    lanes depth = log_ratio(factor, target, factor - target) + height.exponent;
     eq->depth_roundings = mul_add(splat(3), lanes_abs(depth), height.roundings);
 
     lanes noise = ROUNDING * eq->depth_roundings;
@@ -101,11 +101,12 @@ LANES_INLINE void step(const equation *eq, root *r)
     /* second = g''/(2 g') and third = g'''/(6 g'); the step reverts their series. */
     lanes share = r->exp_t / base, second = 0.5 * share * inverse_excess;
     lanes third = second * mul_add(eq->p * share, splat(-2 / 3.), splat(1 / 3.));
-    lanes reach = lanes_abs(newton) * (lanes_abs(second) + 1.0);
+    /* The step, measured against the distance over which g bends. */
+    lanes stride = lanes_abs(newton) * (lanes_abs(second) + 1.0);
     lanes correction = mul_add(newton, 2.0 * second * second - third, -second);
-    lanes h = pick(less(reach, splat(0.5)), mul_add(newton * newton, correction, newton), newton);
+    lanes h = pick(less(stride, splat(0.5)), mul_add(newton * newton, correction, newton), newton);
 
-    lane_mask last = both(r->active, less(reach, splat(LAST_STEP)));
+    lane_mask last = both(r->active, less(stride, splat(LAST_STEP)));
     lanes roundings = mul_add(eq->depth_roundings + r->size, lanes_abs(inverse_slope), splat(12));
     r->error = pick(last, ROUNDING * roundings, r->error);
     r->exp_t = pick(last, r->exp_t * cubic(h, 1, 1, 1 / 2., 1 / 6.), r->exp_t);

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from .._bindings import moments as _kernels
+from .._bindings.moments import DirectKernel
 from .._fallback import FALLBACK_DIGITS, MOMENT_TOLERANCE, Parameter, Quantity, evaluate
 
 # These kernels are so quick that threads would queue for the GIL between shorter blocks.
@@ -20,8 +20,7 @@ def _quantity(name: str, home: str, *parameters: Parameter, outputs: int = 1) ->
         function: Callable[..., Any] = getattr(import_module(home, __package__), name)
         return function(*args, dps=FALLBACK_DIGITS)
 
-    kernel = getattr(_kernels, name)
-    return Quantity(name, parameters, kernel, exact, MOMENT_TOLERANCE, outputs, _BLOCK)
+    return Quantity(name, parameters, DirectKernel(name), exact, MOMENT_TOLERANCE, outputs, _BLOCK)
 
 
 _MEAN = _quantity("mean", "..exact._moments", _i, _M, _N)

@@ -22,27 +22,45 @@ def relative_error(value, truth):
 
 
 def check(name, points):
-    """The promise holds, and the kernel's own estimate bounds its error."""
+    """The promise holds and the kernel's estimate bounds its error, at every point.
+
+    Returns the estimates, for the caller to count those too large to say anything.
+    """
+    function, points, estimates = getattr(ee, name), list(points), []
     for point in points:
         truths = getattr(ee.exact, name)(*point, dps=25)
-        fast = getattr(ee, name)(*point, method="fast", full_output=True)
-        for value, bound in [(getattr(ee, name)(*point), 1e-12), (fast.value, fast.error)]:
+        fast = function(*point, method="fast", full_output=True)
+        for value, bound in [(function(*point), 1e-12), (fast.value, fast.error)]:
             pairs = zip(value, truths, strict=True) if name == "roots" else [(value, truths)]
-            if bound < 1e-3:
-                assert max(itertools.starmap(relative_error, pairs)) <= bound + 1e-25, point
+            assert max(itertools.starmap(relative_error, pairs)) <= bound + 1e-25, point
+        estimates.append(fast)
+
+    # A long array has other neighbours in each vector, and may take wider vectors.
+    together = function(*zip(*points, strict=True), method="fast", full_output=True)
+    np.testing.assert_array_equal(np.transpose(together.value), [e.value for e in estimates])
+    np.testing.assert_array_equal(together.error, [e.error for e in estimates])
+    return together.error
 
 
-@pytest.mark.parametrize("name", ["mean", "var"])
-def test_sweep_of_one_count(name):
-    check(name, [(i, M, N) for i, _, M, N in moment_points(1500, seed=1)])
+# The sweeps crowd where cancellation is worst, so some of their points must fall back.
+@pytest.mark.parametrize(("name", "most_misses"), [("mean", 3), ("var", 75)])
+def test_sweep_of_one_count(name, most_misses):
+    estimates = check(name, [(i, M, N) for i, _, M, N in moment_points(1500, seed=1)])
+    assert np.sum(estimates > 1e-12) <= most_misses
 
 
 def test_sweep_of_covariances():
-    check("cov", moment_points(1500, seed=2))
+    assert np.sum(check("cov", moment_points(1500, seed=2)) > 1e-12) <= 75
 
 
 def test_sweep_of_roots():
-    check("roots", root_points(1000, seed=3))
+    assert np.sum(check("roots", root_points(1000, seed=3)) > 1e-12) <= 100
+
+
+def test_covariances_keep_their_digits_where_they_change_sign():
+    """That is near (i - M/N)(j - M/N) = -M/N, where the kernel's quick form cancels."""
+    points = [(110, 90, 100 * N + shift, N) for N in (3, 50, 10**6) for shift in range(-12, 13)]
+    assert check("cov", points).max() < 1e-13
 
 
 @pytest.mark.parametrize("M", [0, 1, 2, 3, 24, 1000, 2**53])
@@ -61,9 +79,13 @@ def test_edges(M):
         2**128 - 1,
         2**128,
     ]
-    check("mean", itertools.product(counts, [M], species))
-    check("cov", itertools.product(counts, counts, [M], species))
-    check("roots", itertools.product([0, 5e-324, 1e-300, 0.5, 1, M, M + 1, 1e308], counts, [M]))
+    assert check("mean", itertools.product(counts, [M], species)).max() <= 1e-12
+    heights = [0, 5e-324, 1e-300, 0.5, 1, M, M + 1, 1e308]
+    for estimates in [
+        check("cov", itertools.product(counts, counts, [M], species)),
+        check("roots", itertools.product(heights, counts, [M])),
+    ]:
+        assert np.mean(estimates > 1e-3) < 0.2
 
 
 def test_peak_is_just_below_the_true_height_and_has_roots():

@@ -118,6 +118,33 @@ def test_a_long_array_is_not_rounded():
     assert np.flatnonzero(result.exact).tolist() == [len(M) - 1]
 
 
+@pytest.mark.parametrize("method", ["auto", "fast"])
+@pytest.mark.parametrize(
+    ("i", "message"), [(2.5, "whole number, got 2.5"), (np.inf, "finite"), (-3.0, "at least 0")]
+)
+@pytest.mark.parametrize("call", [ee.mean, ee.var, ee.roots, lambda *a, **k: ee.cov(1, *a, **k)])
+def test_a_kernel_that_reads_in_place_lets_no_bad_element_through(call, i, message, method):
+    column = np.full(1000, 2.0)
+    column[777] = i
+    args = (0.5, column, 50) if call is ee.roots else (column, 50, 7)
+    with pytest.raises(ValueError, match=message):
+        call(*args, method=method)
+
+
+def test_arrays_are_read_in_place_whatever_their_layout():
+    N = np.arange(2, 1202)
+    expected = [ee.var(3, 40, n) for n in N.tolist()]
+    packed = np.zeros(len(N), dtype=[("pad", "i1"), ("N", "i8")])
+    packed["N"] = N
+    frozen = N.astype(float)
+    frozen.flags.writeable = False
+    for layout in (N, frozen, packed["N"], np.repeat(N, 2)[::2], np.repeat(frozen, 3)[::3]):
+        assert ee.var(3, 40, layout).tolist() == expected
+        assert ee.var(3, 40, layout[::-1]).tolist() == expected[::-1]
+    large = [2**52 - 1, 2**52, 2**52 + 1, 2**63 - 1] * 20
+    assert ee.mean(2, 99, np.array(large)).tolist() == [ee.mean(2, 99, n) for n in large]
+
+
 def test_results_do_not_depend_on_workers():
     for workers in (2, 5, -1):
         np.testing.assert_array_equal(many_roots(workers), many_roots(1))
