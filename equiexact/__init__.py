@@ -20,7 +20,8 @@ __all__, __getattr__, __dir__ = lazy_names(
         "._fallback": "AccuracyWarning Evaluation",
         "._distributions.moments": "mean var cov peak roots",
         "._distributions.ranks": "rank_frequencies",
-        "._distributions": "pmf logpmf cdf sf occupancy distinct max_count waiting_time",
+        "._distributions": "pmf logpmf cdf sf occupancy distinct collisions max_count min_count "
+        "waiting_time birthday",
         "._inference.criterion": "criterion",
         "._inference.estimate": "estimate richness",
         "._inference.uniformity": "uniformity_test",
@@ -34,8 +35,9 @@ __all__, __getattr__, __dir__ = lazy_names(
         ".plot": "plot",
     },
     pickled={
+        "._distributions.collisions": "Collisions",
         "._distributions.distinct": "Distinct",
-        "._distributions.max_count": "MaxCount",
+        "._distributions.extreme_counts": "MaxCount MinCount",
         "._distributions.occupancy": "Occupancy",
         "._distributions.waiting_time": "WaitingTime",
         "._inference.criterion": "CriterionResult",

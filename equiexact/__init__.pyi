@@ -1,5 +1,17 @@
 from . import exact, plot
-from ._distributions import cdf, distinct, logpmf, max_count, occupancy, pmf, sf, waiting_time
+from ._distributions import (
+    birthday,
+    cdf,
+    collisions,
+    distinct,
+    logpmf,
+    max_count,
+    min_count,
+    occupancy,
+    pmf,
+    sf,
+    waiting_time,
+)
 from ._distributions.moments import cov, mean, peak, roots, var
 from ._distributions.ranks import rank_frequencies
 from ._fallback import AccuracyWarning, Evaluation
@@ -23,7 +35,9 @@ __all__ = [
     "Spectrum",
     "WorkLimitError",
     "assert_valid",
+    "birthday",
     "cdf",
+    "collisions",
     "cov",
     "criterion",
     "distinct",
@@ -34,6 +48,7 @@ __all__ = [
     "logpmf",
     "max_count",
     "mean",
+    "min_count",
     "occupancy",
     "peak",
     "plot",

@@ -1,184 +1,366 @@
-/* M! / N^M [x^M] of A(x)^N, or of (A(x) + B(x))^N - A(x)^N, where A and B are the parts of e^x up
- * to the limit and in the band above it.
+/* The counts are independent Poisson variates of any rate r, given that they add up to M. So
  *
- * As in occupancy_coefficient.c, this is a factor in double-double times the chance that tilted
- * counts add up to M. The tilt centres A^N, or A^(N-1) B. The counts are tabulated over a window
- * about 25 sqrt(M / N) wide, which sets the cost.
+ *   P(each count lies in its range) = (product of the masses of the ranges) Q / Poisson(M; N r),
  *
- *   N >= CONTOUR_MANY   the central peak alone, by contour.h
- *   fewer species       the whole circle, by contour_fft.h: a cut-off law has a slowly falling phi
+ * where Q is the chance that counts kept to those ranges add up to M (Levin, 1981). The rate is
+ * the one that centres that total. Let A and B be the transforms of two ranges, times their masses.
+ * Then A^N keeps all counts within a limit, (A + B)^N - A^N has at least one in a band B beside it,
+ * and A^u B^a splits the species. Q comes from
+ *
+ *   N < CONTOUR_MANY       the whole circle, by contour_fft.h: a cut-off law has a slow transform
+ *   more species           the central peak alone, by contour.h
+ *   M and N both huge      the local limit theorem, with the moments in closed form
+ *
+ * Tables have a bounded length (poisson_part.h), so the cost does not grow with M or N.
  */
 #include "distributions/bounded_counts.h"
 
 #include <stdlib.h>
 
-#include "distributions/contour.h"
-#include "distributions/contour_fft.h"
+#include "distributions/poisson_part.h"
 
 #define MAX_NEWTON_STEPS 200
-/* N times the relative weight at which a window ends. */
-#define CUTOFF 1e-24
+/* A table ends where N times the chance is e to minus this power. */
+#define TABLE_DEPTH 46
+/* Steps to the scale of a part. Finding the rate needs eight digits, and Q needs thirteen. The band
+ * is all tail, where the derivatives are half as large. */
+#define ROUGH_STEPS 7
+#define FINE_STEPS 28
+#define BAND_STEPS 12
+/* Empirical: what a longer step adds to the error of Q. */
+#define LONG_STEP_ERROR 5e-13
+/* Past these, a rate in a double cannot centre the total, and the terms that the local limit
+ * theorem leaves out are below 1e-12. */
+#define HUGE_DRAWS 0x1p56
+#define HUGE_SPECIES 0x1p32
 
-/* The weights r^y / y! for low <= y <= high, relative to the largest, which is at `anchor`. */
+static const log_value FAILED = {{NAN, 0}, NAN};
+
+/* N - `second_count` counts follow `first`. Both ranges have the same origin. */
 typedef struct {
-    double low, high, anchor;
-    size_t capacity; /* of each side */
-    window chances;
-    double mean, variance; /* the mean is measured from the anchor */
-} poisson_part;
+    const draws *sample;
+    poisson_part first, second;
+    double second_count;
+    bool second_is_uncut; /* then it has no table: its cut is too far out to matter */
+    double rate, drift, variance;
+} tilted_counts;
 
-static void measure(poisson_part *part, double rate, double cutoff)
+static bool tabulate(tilted_counts *counts, double first_step, double second_step)
 {
-    double anchor = fmin(fmax(floor(rate), part->low), part->high);
-    double mass = 1, first = 0, second = 0;
-    for (int side = 0; side < 2; side++) {
-        double room = side ? anchor - part->low : part->high - anchor, weight = 1, distance = 0;
-        room = fmin(room, (double)part->capacity);
-        while (distance < room && weight > cutoff) {
-            distance++;
-            weight *= side ? (anchor - distance + 1) / rate : rate / (anchor + distance);
-            mass += weight;
-            first += side ? -distance * weight : distance * weight;
-            second += distance * distance * weight;
-        }
-        *(side ? &part->chances.below : &part->chances.above) = (size_t)distance;
+    double depth = TABLE_DEPTH + counts->sample->log_N.hi, rate = counts->rate;
+    poisson_part *second = &counts->second;
+    double cut = second->range.origin;
+    counts->second_is_uncut = second->range.side > 0 && rate > cut
+                              && rate - cut - cut * log(rate / cut) > depth;
+    if (counts->second_is_uncut)
+        *second = (poisson_part){.range = second->range, .step = 1, .anchor = rate - cut,
+                                 .variance = rate, .memory = second->memory};
+    else if (counts->second_count && !ee_tabulate_part(second, rate, second_step, depth))
+        return false;
+    return ee_tabulate_part(&counts->first, rate, first_step, depth);
+}
+
+/* The total of `count` counts at the anchor of `first` and the others at the origin, less M, in
+ * steps. */
+static wide surplus_at_anchor(const tilted_counts *counts, wide count)
+{
+    const poisson_part *first = &counts->first;
+    wide at_origin = wide_scale(counts->sample->N, first->range.origin);
+    wide surplus = wide_divide(wide_subtract(at_origin, counts->sample->M), widen(first->step));
+    return wide_add(surplus, wide_scale(count, first->anchor));
+}
+
+static wide first_count(const tilted_counts *counts)
+{
+    return wide_subtract(counts->sample->N, widen(counts->second_count));
+}
+
+static void take_moments(tilted_counts *counts)
+{
+    const poisson_part *a = &counts->first, *b = &counts->second;
+    wide count = first_count(counts);
+    wide at_anchors = wide_add(wide_scale(surplus_at_anchor(counts, count), a->step),
+                               exact_product(counts->second_count, b->anchor * b->step));
+    counts->drift = at_anchors.hi + count.hi * a->mean * a->step
+                    + counts->second_count * b->mean * b->step;
+    counts->variance = count.hi * a->variance * a->step * a->step
+                       + counts->second_count * b->variance * b->step * b->step;
+}
+
+static double step_or_one(double step) { return step >= 2 ? step : 1; }
+
+static double rough_step(const poisson_part *part, double rate)
+{
+    double scale = ee_poisson_scale(part->range, rate);
+    return scale > 6 * ROUGH_STEPS ? scale / ROUGH_STEPS : 1;
+}
+
+/* Newton's method in log r, within a bracket: the mean rises with log r at the rate of the
+ * variance. False if it fails. */
+static bool find_rate(tilted_counts *counts)
+{
+    double low = 0, high = INFINITY;
+    for (int step = 0; step < MAX_NEWTON_STEPS; step++) {
+        double rate = counts->rate;
+        if (!tabulate(counts, rough_step(&counts->first, rate), rough_step(&counts->second, rate)))
+            return false;
+        take_moments(counts);
+        double change = -counts->drift / counts->variance;
+        double unit = 1 + sqrt(counts->first.variance) * counts->first.step / 4;
+        if (fabs(change) < 8 * ROUNDING
+            || ee_contour_centred(counts->drift / unit, counts->variance / (unit * unit),
+                                  counts->sample->M.hi / unit))
+            return true;
+        *(change > 0 ? &low : &high) = rate;
+        rate += rate * expm1(fmax(fmin(change, 2), -2));
+        counts->rate = rate > low && rate < high ? rate : sqrt(low) * sqrt(high);
     }
-    part->anchor = anchor;
-    part->mean = first / mass;
-    part->variance = second / mass - part->mean * part->mean;
+    return false;
 }
 
-/* Fills in the chances, and returns the log of the sum of r^y / y!, less anchor * log r. */
-static wide tabulate(poisson_part *part, double rate)
+/* In steps. Two bounds hold: the tails of a log-concave count fall at least exponentially on the
+ * scale of its spread, and a cut-off Poisson count varies less than a whole one of equal mean. */
+static double period_needed(const tilted_counts *counts)
 {
-    window *chances = &part->chances;
-    wide others = widen(0), weight = widen(1);
-    for (size_t j = 0; j < chances->above; j++) {
-        wide ratio = wide_divide(widen(rate), widen(part->anchor + (double)j + 1));
-        weight = wide_multiply(weight, ratio);
-        others = wide_add(others, weight);
-        chances->up[j] = weight.hi;
+    double step = counts->first.step;
+    double spread = step * sqrt(fmax(counts->first.variance, counts->second.variance));
+    double period = fmin(ee_contour_period(counts->variance, 3 * (1 + spread)),
+                         ee_contour_period(counts->sample->M.hi, 2));
+    return (period + fabs(counts->drift)) / step;
+}
+
+/* This overwrites the chances. */
+static count_table as_table(const poisson_part *part)
+{
+    return (count_table){ee_table_side(part->chances.up, part->chances.above),
+                         ee_table_side(part->chances.down, part->chances.below)};
+}
+
+/* Completes a path whose `drift` has the counts at their anchors, and sums it. */
+static estimate central_peak(ee_isa isa, contour path, double period)
+{
+    const count_table *tables[] = {path.table, path.second};
+    double counts[] = {path.count, path.second_count}, extent = fabs(path.drift), size = 0;
+    for (int j = 0; j < 2; j++) {
+        if (!tables[j])
+            continue;
+        path.drift += counts[j] * (tables[j]->up.mean - tables[j]->down.mean);
+        extent += counts[j] * (tables[j]->up.mean + tables[j]->down.mean);
+        size += (double)(tables[j]->up.size + tables[j]->down.size);
     }
-    weight = widen(1);
-    for (size_t j = 0; j < chances->below; j++) {
-        weight = wide_multiply(weight, wide_divide(widen(part->anchor - (double)j), widen(rate)));
-        others = wide_add(others, weight);
-        chances->down[j] = weight.hi;
-    }
-    chances->centre = 1 / (1 + others.hi);
-    for (size_t j = 0; j < chances->above; j++)
-        chances->up[j] *= chances->centre;
-    for (size_t j = 0; j < chances->below; j++)
-        chances->down[j] *= chances->centre;
-    return wide_subtract(ee_precise_log1p(others), ee_precise_log_factorial(part->anchor));
-}
-
-typedef struct {
-    poisson_part within, band;
-    bool has_band;
-    double rate;
-    double surplus;  /* N anchor - M */
-    double offset;   /* the mean in the band minus the mean within the limit */
-    double drift;    /* of the total with one count in the band, if there is one */
-    double variance; /* of that total */
-    double weight;   /* B(r) / A(r) */
-} tilt;
-
-static void find_saddle(tilt *at, const draws *sample)
-{
-    double N = sample->N.hi, M = sample->M;
-    at->rate = at->has_band ? (M - at->band.low) / (N - 1) : M / N;
-    for (int step = 1;; step++) {
-        measure(&at->within, at->rate, CUTOFF / N);
-        at->surplus = wide_subtract(wide_scale(sample->N, at->within.anchor), widen(M)).hi;
-        at->variance = N * at->within.variance;
-        if (at->has_band) {
-            measure(&at->band, at->rate, CUTOFF);
-            at->offset = (at->band.anchor - at->within.anchor) + (at->band.mean - at->within.mean);
-            at->variance += at->band.variance - at->within.variance;
-        }
-        at->drift = at->surplus + N * at->within.mean + at->offset;
-        if (step == MAX_NEWTON_STEPS || ee_contour_centred(at->drift, at->variance, M))
-            return;
-        at->rate += at->rate * expm1(fmax(fmin(-at->drift / at->variance, 2), -2));
-    }
-}
-
-static double period_needed(const tilt *at, double N)
-{
-    double spread = sqrt(fmax(at->within.variance, at->band.variance));
-    double reach = ee_contour_reach(at->variance, 3 * (1 + spread)) + fabs(at->drift);
-    /* Each further species in the band moves the total by the offset. */
-    double expected = N * at->weight, chance = 1;
-    for (double species = 2; species <= N && (chance *= expected / species) > 1e-16; species++)
-        reach += at->offset;
-    return reach;
-}
-
-static count_table as_table(window chances)
-{
-    return (count_table){ee_table_side(chances.up, chances.above),
-                         ee_table_side(chances.down, chances.below)};
-}
-
-static estimate central_peak(ee_isa isa, const tilt *at, double N)
-{
-    count_table table = as_table(at->within.chances);
-    companion_law band = {as_table(at->band.chances), at->weight, at->offset, 0};
-    double long_sums = sqrt((double)(table.up.size + table.down.size)) * ROUNDING;
-    double period = 16 * ceil(period_needed(at, N) / 16);
-    double extent = N * (table.up.mean + table.down.mean) + fabs(at->surplus) + at->offset;
-    contour path = {.count = N, .drift = at->surplus + N * (table.up.mean - table.down.mean),
-                    .drift_error = (4 * ROUNDING + long_sums) * extent,
-                    .period = period, .nodes = period / 2, .stops_early = true, .table = &table,
-                    .companion = at->has_band ? &band : NULL};
+    /* The roundings along a table add up as a random walk does. */
+    double long_sums = sqrt(size) * ROUNDING;
+    extent += path.companion ? fabs(path.companion->offset) : 0;
+    path.drift_error += (4 * ROUNDING + long_sums) * extent;
+    path.period = 16 * ceil(period / 16);
+    path.nodes = path.period / 2;
+    path.stops_early = true;
     estimate chance = EE_DISPATCH(isa, ee_contour_sum)(&path);
-    chance.error += 4 * long_sums;
+    chance.error += 8 * long_sums;
     return chance;
 }
 
-static estimate whole_circle(const tilt *at, double N)
+static estimate normal_chance(const tilted_counts *counts)
 {
-    fourier_power power = {.count = (unsigned)N, .total = -at->surplus,
-                           .period = period_needed(at, N), .base = at->within.chances,
-                           .band = at->has_band ? &at->band.chances : NULL,
-                           .band_shift = at->band.anchor - at->within.anchor,
-                           .weight = at->weight};
-    return ee_fourier_power(&power);
+    double drift_error = 64 * ROUNDING * counts->sample->M.hi;
+    return ee_normal_chance(counts->drift, drift_error, counts->variance);
 }
 
-static poisson_part make_part(double low, double high, double *memory, size_t capacity)
+/* Q for A^N, or for (A + B)^N - A^N, where `weight` is the mass of B over that of A. */
+static estimate chance_within(ee_isa isa, const tilted_counts *counts, double weight)
 {
-    return (poisson_part){.low = low, .high = high, .capacity = capacity,
-                          .chances = {.up = memory, .down = memory + capacity}};
-}
+    const poisson_part *within = &counts->first, *band = &counts->second;
+    double N = counts->sample->N.hi, surplus = surplus_at_anchor(counts, counts->sample->N).hi;
+    double shift = band->anchor - within->anchor, offset = shift + (band->mean - within->mean);
+    /* Each further species in the band moves the total by the offset. */
+    double period = period_needed(counts), chance = 1;
+    for (double species = 2; species <= N && (chance *= N * weight / species) > 1e-16; species++)
+        period += fabs(offset);
 
-log_value ee_bounded_counts(ee_isa isa, const draws *sample, double limit, double top)
-{
-    double N = sample->N.hi, depth = log(N / CUTOFF);
-    size_t capacity = (size_t)(sqrt(2 * depth * (limit + 2)) + depth + 4);
-    double *memory = malloc(4 * capacity * sizeof *memory);
-    if (!memory)
-        return (log_value){widen(NAN), NAN};
-    tilt at = {.within = make_part(0, limit, memory, capacity),
-               .band = make_part(limit + 1, top, memory + 2 * capacity, capacity),
-               .has_band = top > limit};
-    find_saddle(&at, sample);
-
-    wide log_rate = ee_precise_log(widen(at.rate)), log_within = tabulate(&at.within, at.rate);
-    double weight_error = 0;
-    if (at.has_band) {
-        wide shift = wide_scale(log_rate, at.band.anchor - at.within.anchor);
-        wide log_weight = wide_add(shift, wide_subtract(tabulate(&at.band, at.rate), log_within));
-        at.weight = ee_precise_exp(log_weight).hi;
-        weight_error = 4 * ROUNDING;
+    if (N < CONTOUR_MANY) {
+        fourier_power power = {.count = (unsigned)N, .total = -round(surplus), .period = period,
+                               .base = within->chances, .band_shift = shift, .weight = weight,
+                               .band = counts->second_count ? &band->chances : NULL};
+        return ee_fourier_power(&power);
     }
-    estimate chance = N >= CONTOUR_MANY ? central_peak(isa, &at, N) : whole_circle(&at, N);
-    free(memory);
+    count_table table = as_table(within);
+    companion_law companion = {as_table(band), weight, offset, 0};
+    contour path = {.count = N, .drift = surplus, .table = &table,
+                    .companion = counts->second_count ? &companion : NULL};
+    return central_peak(isa, path, period);
+}
 
-    log_value result = sample->scale;
-    add_log(&result, wide_multiply(sample->N, log_within));
-    add_log(&result, wide_scale(log_rate, at.surplus));
-    multiply_by(&result, chance.value, chance.error + weight_error);
+/* Q for A^u B^a, with steps of 1. */
+static estimate chance_of_split(ee_isa isa, const tilted_counts *counts)
+{
+    if (counts->variance > NORMAL_VARIANCE)
+        return normal_chance(counts);
+    const poisson_part *a = &counts->first, *b = &counts->second;
+    double rare = first_count(counts).hi, frequent = counts->second_count;
+    double surplus = wide_add(surplus_at_anchor(counts, first_count(counts)),
+                              exact_product(frequent, b->anchor)).hi;
+    if (fmax(rare, frequent) < CONTOUR_MANY && !counts->second_is_uncut) {
+        fourier_power power = {.count = (unsigned)rare, .band_count = (unsigned)frequent,
+                               .total = -surplus, .period = period_needed(counts),
+                               .base = a->chances, .band = &b->chances, .weight = 1};
+        return ee_fourier_power(&power);
+    }
+    /* The factor that ends the sum must be free of side lobes, so it comes first. */
+    count_table below = as_table(a), above = as_table(b);
+    contour path = {.count = frequent, .table = &above, .second_count = rare, .second = &below};
+    if (counts->second_is_uncut) {
+        path.table = NULL;
+        path.poisson.rate = counts->rate;
+        path.drift_error = ROUNDING * frequent * counts->rate;
+    } else if (rare > frequent) {
+        path = (contour){.count = rare, .table = &below, .second_count = frequent,
+                         .second = &above};
+    }
+    path.drift = surplus;
+    return central_peak(isa, path, period_needed(counts));
+}
+
+/* masses Q / Poisson(M; N r) */
+static log_value conditioned(const tilted_counts *counts, log_value masses, estimate chance)
+{
+    wide M = counts->sample->M, mean = wide_scale(counts->sample->N, counts->rate);
+    log_value total = ee_log_poisson(M, mean, wide_subtract(M, mean));
+    log_value result = log_product(masses, log_reciprocal(total));
+    multiply_by(&result, chance.value, chance.error);
+    return result;
+}
+
+static void release(tilted_counts *counts)
+{
+    free(counts->first.memory);
+    free(counts->second.memory);
+}
+
+/* If the mean count lies close to the cut, the counts are nearly geometric from there. The second
+ * term is empirical: it lets the slope vanish where the cut halves the law. */
+static double starting_rate(count_range within, double mean)
+{
+    double cut = within.origin + (within.includes_origin ? 0 : within.side);
+    double gap = within.side * (mean - cut);
+    if (cut < 1 || gap * gap > 0.6 * cut)
+        return mean;
+    return cut * exp(-within.side * fmax(log1p(1 / fmax(gap, 1e-6)) - 1.6 * gap / cut, 0));
+}
+
+/* With few species the wanted total must be a point of the lattice. */
+static double fine_step(const tilted_counts *counts)
+{
+    const draws *sample = counts->sample;
+    double step = ee_poisson_scale(counts->first.range, counts->rate) / FINE_STEPS;
+    if (counts->second.range.side)
+        step = fmin(step, ee_poisson_scale(counts->second.range, counts->rate) / BAND_STEPS);
+    if (step < 2 || sample->N.hi >= CONTOUR_MANY)
+        return step_or_one(step);
+    wide gap = wide_subtract(wide_scale(sample->N, counts->first.range.origin), sample->M);
+    return step_or_one(fabs(gap.hi) / ceil(fabs(gap.hi) / step));
+}
+
+static log_value from_tables(ee_isa isa, tilted_counts *counts)
+{
+    const draws *sample = counts->sample;
+    double mean = (sample->M.hi - counts->second_count * counts->first.range.origin)
+                  / first_count(counts).hi;
+    counts->rate = starting_rate(counts->first.range, mean);
+    if (!find_rate(counts))
+        return FAILED;
+    double step = fine_step(counts), weight = 0;
+    if (!tabulate(counts, step, step))
+        return FAILED;
+    take_moments(counts);
+
+    log_value within = ee_poisson_mass(counts->first.range, widen(counts->rate));
+    log_value masses = log_power(within, sample->N);
+    if (counts->second_count) {
+        log_value band = ee_poisson_mass(counts->second.range, widen(counts->rate));
+        weight = ee_precise_exp(wide_subtract(band.log, within.log)).hi;
+        masses.error += band.error + within.error + 4 * ROUNDING;
+    }
+    if (counts->variance > NORMAL_VARIANCE && sample->N.hi > HUGE_SPECIES && !weight) {
+        masses.error += 1 / sample->N.hi; /* the first term of Edgeworth's series */
+        return conditioned(counts, masses, normal_chance(counts));
+    }
+    estimate chance = chance_within(isa, counts, weight);
+    chance.value /= step;
+    chance.error += step > 1 ? LONG_STEP_ERROR : 0;
+    return conditioned(counts, masses, chance);
+}
+
+/* P(all counts within the range) for huge M and N, or FAILED if a quarter of them would lie outside.
+ * Every term of the logarithm, and its error, is in proportion to the expected number outside, so
+ * the complement keeps its digits. As in distinct_law.c, the rate is (1 + stretch) M / N. */
+static log_value from_normal_law(const draws *sample, count_range within)
+{
+    double M = sample->M.hi, N = sample->N.hi, stretch = 0;
+    /* The mass changes with log r at the rate `cut` P(cut), across the gap just below `cut`. */
+    double cut = within.origin + (within.includes_origin == (within.side < 0));
+    for (int step = 0; step < MAX_NEWTON_STEPS; step++) {
+        wide expected_draws = wide_multiply(sample->M, exact_sum(1, stretch));
+        wide rate = wide_divide(expected_draws, sample->N);
+        log_value mass = ee_poisson_mass(within, rate);
+        if (step == 0 && mass.log.hi < log(0.75))
+            break;
+        log_value at_cut = ee_poisson_mass((count_range){cut, 0, true}, rate);
+        double shift = within.side * cut * ee_precise_exp(wide_subtract(at_cut.log, mass.log)).hi;
+        double gap = wide_subtract(widen(cut), rate).hi - shift;
+        double widening = stretch + N / M * shift * gap; /* the variance is (1 + widening) M */
+        double drift = M * stretch + N * shift, change = drift / (M * (1 + widening));
+
+        double outside = -N * mass.log.hi, error = (fabs(drift) + 1) * fabs(change);
+        if (error <= 4 * ROUNDING * outside) {
+            double tilt = ee_deviance(sample->M, expected_draws, wide_scale(sample->M, -stretch))
+                              .log.hi;
+            double left_out = gap * gap / M + 1 / N;
+            error += N * mass.error + outside * (8 * ROUNDING + left_out * left_out);
+            return (log_value){widen(tilt - outside - 0.5 * log1p(widening)), error};
+        }
+        stretch -= (1 + stretch) * change;
+    }
+    return FAILED;
+}
+
+log_value ee_bounded_counts(ee_isa isa, const draws *sample, int side, double limit,
+                            extreme_event event)
+{
+    count_range within = {limit, -side, event != AT_LIMIT};
+    if (sample->M.hi > HUGE_DRAWS && sample->N.hi > HUGE_SPECIES) {
+        log_value all = from_normal_law(sample, within);
+        if (event == BEYOND_LIMIT)
+            return log_difference(LOG_ONE, all);
+        if (event == AT_LIMIT)
+            return log_difference(from_normal_law(sample, (count_range){limit, -side, true}), all);
+        if (!isnan(all.error))
+            return all;
+    }
+    count_range band = {limit, event == BEYOND_LIMIT ? side : 0, event == AT_LIMIT};
+    tilted_counts counts = {.sample = sample, .first = {.range = within},
+                            .second = {.range = band}, .second_count = event != WITHIN_LIMIT};
+    log_value result = from_tables(isa, &counts);
+    release(&counts);
+    return result;
+}
+
+log_value ee_split_counts(ee_isa isa, const draws *sample, double times, double frequent, wide rare)
+{
+    count_range below = {times, -1, false}, above = {times, 1, true};
+    double spare = wide_subtract(sample->M, exact_product(frequent, times)).hi;
+    tilted_counts counts = {.sample = sample, .first = {.range = below}, .second = {.range = above},
+                            .second_count = frequent,
+                            .rate = fmax(fmax(spare, 0.01) / sample->N.hi,
+                                         (sample->M.hi - rare.hi * times) / frequent)};
+    log_value result = FAILED;
+    if (find_rate(&counts) && tabulate(&counts, 1, 1)) {
+        take_moments(&counts);
+        wide rate = widen(counts.rate);
+        log_value masses = log_product(log_power(ee_poisson_mass(below, rate), rare),
+                                       log_power(ee_poisson_mass(above, rate), widen(frequent)));
+        masses = log_product(masses, ee_log_choose(sample->N, widen(frequent), rare));
+        result = conditioned(&counts, masses, chance_of_split(isa, &counts));
+    }
+    release(&counts);
     return result;
 }

@@ -49,6 +49,8 @@ typedef struct {
     const count_table *table;  /* NULL for `poisson` */
     punctured_poisson poisson;
     const companion_law *companion; /* may be NULL */
+    const count_table *second;      /* may be NULL; else the law of `second_count` more counts */
+    double second_count;
 } contour;
 
 typedef struct {
@@ -62,7 +64,14 @@ table_side ee_table_side(double *probabilities, size_t size);
 
 /* A distance that a centred total passes with a chance below e^-35, by Bernstein's inequality for
  * counts whose tails are no heavier than jumps of the size `jump`. */
-double ee_contour_reach(double variance, double jump);
+double ee_contour_period(double variance, double jump);
+
+/* From this variance on, the local limit theorem is as good as the contour sum. */
+#define NORMAL_VARIANCE 1e18
+
+/* The chance of the wanted total by that theorem, if the drift is uncertain by `drift_error`. It
+ * takes the total to be centred, and counts what a drift changes in the tilt as an error. */
+estimate ee_normal_chance(double drift, double drift_error, double variance);
 
 /* Whether a drift is small enough for the peak to be centred and its own rounding not to count. */
 bool ee_contour_centred(double drift, double variance, double total);

@@ -12,6 +12,8 @@
 
 /* Nodes are raised to their power this many at a time. */
 #define BATCH 64
+/* Relative to the term at the angle 0. */
+#define NEGLIGIBLE_TERM 1e-22
 
 typedef struct {
     int64_t size;
@@ -53,10 +55,15 @@ static void wind(double *values, size_t size, const window *chances, size_t anch
 static wide add_batch(const fourier_power *power, node_batch *batch, wide sum)
 {
     double whole[2][BATCH], difference[2][BATCH];
-    double (*terms)[BATCH] = power->band ? difference : whole;
+    bool subtracts = power->band && !power->band_count;
+    double (*terms)[BATCH] = subtracts ? difference : whole;
     ee_complex_array extra = array_of(batch->extra);
     raise_all(batch->size, (int)power->count, array_of(batch->base), array_of(whole),
-              power->band ? &extra : NULL, array_of(difference));
+              subtracts ? &extra : NULL, array_of(difference));
+    if (power->band_count) {
+        raise_all(batch->size, (int)power->band_count, extra, array_of(difference), NULL, extra);
+        multiply_all(batch->size, whole[0], whole[1], difference[0], difference[1]);
+    }
     for (int64_t j = 0; j < batch->size; j++)
         sum = wide_add(sum, widen(terms[0][j] * batch->phase[0][j] -
                                   terms[1][j] * batch->phase[1][j]));
@@ -64,12 +71,26 @@ static wide add_batch(const fourier_power *power, node_batch *batch, wide sum)
     return sum;
 }
 
+/* How far a term moves if each transform is off by 1; 0 if the term is negligible. */
+static double sensitivity_of(const fourier_power *power, double base, double extra, double least)
+{
+    double count = power->count, band_count = power->band_count;
+    if (band_count)
+        return (count * extra + band_count * base) * pow(base, count - 1)
+               * pow(extra, band_count - 1);
+    double length = base + extra;
+    if (length < least)
+        return 0;
+    double slope = power->band ? power->weight * length + count * extra : length;
+    return count * pow(length, count - 2) * slope;
+}
+
 /* Node -j is the conjugate of node j, so only half of the circle is visited. */
 static estimate sum_nodes(const fourier_power *power, const circle *self)
 {
     const double *re = self->transform.re, *im = self->transform.im;
     uint64_t back = (uint64_t)(int64_t)-power->total;
-    double count = power->count, sensitivity = 0;
+    double least = pow(NEGLIGIBLE_TERM, 1 / fmax(power->count - 2.0, 1)), sensitivity = 0;
     wide sum = widen(0);
     node_batch batch = {0};
     /* Node j lies at its reversed bits. Those of size - j are the complement of those of j - 1. */
@@ -81,11 +102,12 @@ static estimate sum_nodes(const fourier_power *power, const circle *self)
         ee_complex base = {0.5 * (re[here] + re[mirror]), 0.5 * (im[here] - im[mirror])};
         ee_complex extra = {0.5 * power->weight * (im[here] + im[mirror]),
                             0.5 * power->weight * (re[mirror] - re[here])};
-        double extra_length = sqrt(extra.re * extra.re + extra.im * extra.im);
-        double length = sqrt(base.re * base.re + base.im * base.im) + extra_length;
-        double size_of_rest = pow(length, count - 2), share = j == 0 || j == size / 2 ? 1 : 2;
-        if (size_of_rest < 1e-40)
+        double moves = sensitivity_of(power, sqrt(base.re * base.re + base.im * base.im),
+                                      sqrt(extra.re * extra.re + extra.im * extra.im), least);
+        if (moves == 0)
             continue;
+        double share = j == 0 || j == size / 2 ? 1 : 2;
+        sensitivity += share * moves;
         ee_complex phase = root(self, (uint64_t)j * back);
         int64_t at = batch.size++;
         batch.base[0][at] = base.re, batch.base[1][at] = base.im;
@@ -93,9 +115,6 @@ static estimate sum_nodes(const fourier_power *power, const circle *self)
         batch.phase[0][at] = share * phase.re, batch.phase[1][at] = share * phase.im;
         if (batch.size == BATCH)
             sum = add_batch(power, &batch, sum);
-        if (power->band)
-            length = power->weight * length + count * extra_length;
-        sensitivity += share * count * size_of_rest * length;
     }
     sum = add_batch(power, &batch, sum);
     double rounding = (6 + log2((double)size)) * ROUNDING;
@@ -114,7 +133,7 @@ estimate ee_fourier_power(const fourier_power *power)
     ee_fft_twiddles(self.size, self.twiddles);
     wind(self.transform.re, size, &power->base, 0);
     if (power->band)
-        wind(self.transform.im, size, power->band, (size_t)power->band_shift);
+        wind(self.transform.im, size, power->band, (size_t)(int64_t)power->band_shift);
     ee_fft(self.size, self.transform, self.twiddles);
     estimate result = sum_nodes(power, &self);
     free(memory);

@@ -19,10 +19,11 @@ typedef struct {
     const window *band; /* may be NULL */
     double band_shift;  /* its anchor minus that of `base` */
     double weight;
+    unsigned band_count; /* if not 0, exactly this many more counts follow `band` */
 } fourier_power;
 
-/* The coefficient at `total` of base^count, or of (base + weight band)^count - base^count.
- * Both fields are NaN if memory runs out. */
+/* The coefficient at `total` of base^count, of (base + weight band)^count - base^count, or of
+ * base^count band^band_count. Both fields are NaN if memory runs out. */
 estimate ee_fourier_power(const fourier_power *power);
 
 #endif

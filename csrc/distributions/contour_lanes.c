@@ -64,33 +64,32 @@ LANES_INLINE phasor companion_log(const companion_law *law, phasor phi, lanes an
     return phasor_log1p(phasor_scale(ratio, law->weight / squared_length(phi)));
 }
 
-static double total_of(lanes x)
-{
-    double parts[LANES], total = 0;
-    store(parts, x);
-    for (int lane = 0; lane < LANES; lane++)
-        total += parts[lane];
-    return total;
-}
-
 estimate LANES_NAME(ee_contour_sum)(const contour *path)
 {
-    static const double midpoints[] = {0.5, 1.5, 2.5, 3.5};
     double spacing = TWO_PI / path->period;
     lanes sum = splat(0), roundings = splat(0), slope = splat(0);
 
     for (double node = 0; node < path->nodes; node += LANES) {
-        lanes angle = (load(midpoints) + node) * spacing;
+        lanes angle = (lane_numbers() + (node + 0.5)) * spacing;
         rotation turn = rotate(angle);
         centred one = path->table ? centred_table(path->table, angle, turn)
                                   : centred_poisson(path->poisson, angle, turn);
         phasor phi = one_plus(one.excess);
         phasor exponent = phasor_scale(phasor_log1p(one.excess), splat(path->count));
         exponent.im = mul_add(angle, splat(path->drift), exponent.im);
-        phasor term = phasor_exp(exponent);
         lanes level = exponent.re;
         lanes lost = path->count * one.size / (rough_length(phi) + 1e-30);
         lost = lost + fabs(path->drift) * angle + 2.0;
+
+        if (path->second) {
+            centred other = centred_table(path->second, angle, turn);
+            phasor more = phasor_scale(phasor_log1p(other.excess), splat(path->second_count));
+            exponent = phasor_add(exponent, more);
+            level = path->second_count >= CONTOUR_MANY ? exponent.re : level;
+            lanes length = rough_length(one_plus(other.excess)) + 1e-30;
+            lost = lost + path->second_count * other.size / length;
+        }
+        phasor term = phasor_exp(exponent);
 
         if (path->companion) {
             phasor more = companion_log(path->companion, phi, angle, turn);
@@ -107,7 +106,7 @@ estimate LANES_NAME(ee_contour_sum)(const contour *path)
         if (path->stops_early && !all(less(splat(NEGLIGIBLE_LOG), level)))
             break;
     }
-    double total = fabs(total_of(sum));
-    double error = 10 * ROUNDING * total_of(roundings) + fabs(total_of(slope)) * path->drift_error;
+    double total = fabs(lanes_sum(sum));
+    double error = 10 * ROUNDING * lanes_sum(roundings) + fabs(lanes_sum(slope)) * path->drift_error;
     return (estimate){2 * total / path->period, error / total + TRUNCATION_ERROR};
 }

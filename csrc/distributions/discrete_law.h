@@ -5,10 +5,13 @@
 #include <stdbool.h>
 
 #include "distributions/distributions.h"
+#include "distributions/log_terms.h"
 #include "distributions/tail_sum.h"
 
 /* log 0.9. The complement of a probability below this loses at most one digit. */
 #define LOG_LARGE_TAIL (-0.10536051565782628)
+/* e to this power rounds to 0. */
+#define LOG_UNDERFLOW (-746.0)
 
 /* P(X > x) if `upper`, else P(X <= x). */
 typedef struct {
@@ -16,21 +19,21 @@ typedef struct {
     bool upper;
 } tail;
 
-/* What all laws of M draws on N species share. */
+/* A law is this structure, or has it as its first member. */
 typedef struct {
-    double M;
-    wide N, log_N;
-    log_value scale; /* M! / N^M */
-} draws;
+    /* What the caller asks for. Points are measured from `origin`, so that doubles hold their
+     * neighbours. A law that has no points above 2^53 may set it to 0. */
+    ee_isa isa;
+    bool needs_logs; /* if not, a probability that underflows may be given as 0 */
+    double i;
+    wide M, N, origin;
 
-/* `point` is called for low <= x <= high, and `small_tail`, which gives a tail that is not large,
- * for low <= x < high. Both receive this structure, as the first member of a larger one. */
-typedef struct {
+    /* `point` is called for low <= x <= high, and `small_tail`, which gives a tail of at most 0.9,
+     * for low <= x < high. */
     double low, high;
     log_pmf point;
     tail (*small_tail)(const void *law, double x);
-    draws sample;
-    ee_isa isa;
+    bool tails_are_cheap; /* whether a tail costs no more than a point */
 } discrete_law;
 
 static inline bool is_whole(double x, double low, double high)
@@ -38,17 +41,21 @@ static inline bool is_whole(double x, double low, double high)
     return x >= low && x <= high && x == floor(x);
 }
 
-draws ee_draws(double M, wide N);
+/* Whether a number of draws lies from 0 to 2^53. */
+static inline bool fits_a_double(wide M) { return M.hi >= 0 && M.hi <= EE_MAX_DRAWS && M.lo == 0; }
 
-/* The chance that one given species is drawn `count` times; `sample` is a `draws` with N > 1. */
-log_value ee_log_binomial(const void *sample, double count);
+/* Fills in the second half of a law from the first; false if an argument is out of range. */
+typedef bool (*law_setup)(discrete_law *law);
 
-/* Reads M and N of one element; false if it is out of range. */
-bool ee_read_point(const ee_points *points, size_t at, double *M, wide *N);
+/* Evaluates all the points, with `law` as room to work in. `i` may be NULL for zeros. */
+ee_status ee_law_points(discrete_law *law, law_setup setup, ee_isa isa, ee_form form,
+                        const double *i, const ee_points *points);
 
-/* Write one element and return its status. */
-ee_status ee_write_point(const discrete_law *law, ee_form form, double x, const ee_points *points,
-                         size_t at);
-ee_status ee_refuse_point(ee_status status, const ee_points *points, size_t at);
+/* The law's `small_tail`, for any x. */
+tail ee_small_tail(const discrete_law *law, double x);
+
+/* A `small_tail` as the sum of its points, which must be smooth when taken `stride` apart. `upper`
+ * is a guess at which tail is the small one. */
+tail ee_summed_tail(const discrete_law *law, double x, bool upper, int stride);
 
 #endif

@@ -1,4 +1,4 @@
-/* [x^m] g(x)^n with g(x) = e^x - x^i / i!.
+/* [x^m] g(x)^n with g(x) = e^x - x^i / i!, or (e^x - 1) / x for i = 0.
  *
  * For any rate r it is g(r)^n / r^m times the chance that n Poisson(r) counts, each given that it
  * is not i, add up to m. The first factor is taken in double-double, the second from contour.h at
@@ -19,7 +19,7 @@
 #define MAX_NEWTON_STEPS 40
 #define CHEAP_PERIOD 256
 
-/* Of one count. With i = 0 and r < 1 the count is lowered by 1, and `total` by n. */
+/* Of one count. With i = 0 the count is lowered by 1. */
 typedef struct {
     double rate, mean, variance, total;
     bool tabulated;
@@ -58,16 +58,14 @@ static void take_moments(tilted_count *count, double i, double odds)
 static double rough_odds(double i, double rate)
 {
     double unused, chance = exp(-deviance(i, rate, i - rate, &unused) - stirling_error(i));
-    chance /= sqrt(TWO_PI * (i ? i : 1));
+    chance /= sqrt(TWO_PI * i);
     return chance / (1 - chance);
 }
 
 static double starting_rate(double i, double n, double m)
 {
-    if (i == 0) {
-        double excess = (m - n) / n;
-        return excess * (excess + 2) / (excess + 1);
-    }
+    if (i == 0)
+        return m / n * (m / n + 2) / (m / n + 1);
     return i == 1 && m < n ? sqrt(m / n) : m / n;
 }
 
@@ -75,9 +73,9 @@ static double starting_rate(double i, double n, double m)
 static void find_saddle(tilted_count *count, double i, double n, double m)
 {
     count->rate = starting_rate(i, n, m);
+    count->total = m;
     for (int step = 1;; step++) {
-        count->tabulated = i <= 1 && count->rate < 1;
-        count->total = count->tabulated && i == 0 ? m - n : m;
+        count->tabulated = i == 0 || (i == 1 && count->rate < 1);
         if (count->tabulated)
             tabulate(count, i);
         else
@@ -157,10 +155,12 @@ static estimate tabulated_sum(ee_isa isa, tilted_count *count, contour path, boo
 
 static wide log_small_series(double i, double rate)
 {
-    wide beyond_linear = ee_precise_exp_tail(rate);
     if (i == 1)
-        return ee_precise_log1p(beyond_linear);
-    return ee_precise_log(wide_add(widen(rate), beyond_linear));
+        return ee_precise_log1p(ee_precise_exp_tail(rate));
+    /* The square of such a rate could underflow. */
+    if (rate < 0x1p-200)
+        return widen(rate / 2);
+    return ee_precise_log1p(wide_divide(ee_precise_exp_tail(rate), widen(rate)));
 }
 
 static wide poisson_chance(excluded_count excluded, double rate, wide log_rate)
@@ -169,10 +169,11 @@ static wide poisson_chance(excluded_count excluded, double rate, wide log_rate)
     return ee_precise_exp(wide_subtract(wide_scale(log_rate, excluded.i), divisor));
 }
 
-log_value ee_occupancy_coefficient(ee_isa isa, excluded_count excluded, wide n, double m)
+log_value ee_occupancy_coefficient(ee_isa isa, excluded_count excluded, wide n, wide draws)
 {
-    double i = excluded.i;
-    if (m == 0 || (i == 0 && m == n.hi))
+    /* What a double drops of the draws is within the error of the drift. */
+    double i = excluded.i, m = draws.hi;
+    if (m == 0)
         return LOG_ONE;
     if (n.hi == 1 || m < i)
         return binomial_series(excluded, n, m);
@@ -180,9 +181,9 @@ log_value ee_occupancy_coefficient(ee_isa isa, excluded_count excluded, wide n, 
     tilted_count count;
     find_saddle(&count, i, n.hi, m);
     double rate = count.rate, drift = n.hi * count.mean - count.total;
-    double reach = ee_contour_reach(n.hi * count.variance, i == 1 ? 3 : 2) + fabs(drift);
-    double period = 16 * ceil(reach / 16);
-    if (n.hi < CONTOUR_MANY && period > CHEAP_PERIOD && n.hi * rough_odds(i, rate) <= 3)
+    double variance = n.hi * count.variance;
+    double period = 16 * ceil((ee_contour_period(variance, i == 1 ? 3 : 2) + fabs(drift)) / 16);
+    if (i > 0 && n.hi < CONTOUR_MANY && period > CHEAP_PERIOD && n.hi * rough_odds(i, rate) <= 3)
         return binomial_series(excluded, n, m);
 
     bool two_peaks = i == 1 && has_second_peak(rate, n.hi);
@@ -193,7 +194,10 @@ log_value ee_occupancy_coefficient(ee_isa isa, excluded_count excluded, wide n, 
     estimate chance;
     if (count.tabulated) {
         log_g = log_small_series(i, rate);
-        chance = tabulated_sum(isa, &count, path, two_peaks);
+        chance = variance > NORMAL_VARIANCE ? ee_normal_chance(drift, path.drift_error, variance)
+                                            : tabulated_sum(isa, &count, path, two_peaks);
+        /* Above 1/8, e^r - 1 - r is a difference, and has the absolute error of e^r. */
+        chance.error += rate > 0.125 ? PRECISE_ERROR * n.hi : 0;
     } else {
         wide at_i = poisson_chance(excluded, rate, log_rate);
         log_g = wide_add(widen(rate), ee_precise_log1p(wide_negate(at_i)));
@@ -206,7 +210,7 @@ log_value ee_occupancy_coefficient(ee_isa isa, excluded_count excluded, wide n, 
 
     log_value result = LOG_ONE;
     add_log(&result, wide_multiply(n, log_g));
-    subtract_log(&result, wide_scale(log_rate, m));
+    subtract_log(&result, wide_multiply(log_rate, draws));
     multiply_by(&result, chance.value, chance.error);
     return result;
 }

@@ -19,6 +19,8 @@
 #define NEGLIGIBLE 1e-15
 #define TOLERANCE 2e-13
 #define MAX_EVALUATIONS 20000
+/* Beside a logarithm of this size, that of the number of terms is under 1e-12 of it. */
+#define HUGE_LOG 1e15
 
 /* Terms and sums are relative to the first term. */
 typedef struct {
@@ -226,6 +228,10 @@ log_value ee_tail_sum(log_pmf pmf, const void *law, double first, double step, d
         first += step;
     if (count <= 1)
         return result;
+    if (result.log.hi < -HUGE_LOG) {
+        result.error += log(count);
+        return result;
+    }
 
     series terms = {.pmf = pmf, .law = law, .first = first, .step = step, .first_term = result,
                     .term_error = result.error, .rest = INFINITY};
@@ -249,6 +255,6 @@ log_value ee_log_sum(log_value a, log_value b)
         return ee_log_sum(b, a);
     double ratio = exp(log_gap(b, a));
     a.error = (a.error + ratio * b.error) / (1 + ratio);
-    multiply_by(&a, 1 + ratio, 2 * ROUNDING);
+    add_log(&a, widen(log1p(ratio)));
     return a;
 }

@@ -1,5 +1,6 @@
 """The law of S, the number of species seen."""
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -7,10 +8,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._fallback import FALLBACK_DIGITS
-from .._support.args import whole
+from .._support.args import MAX_DRAWS, show, whole
 from .._support.pickling import pickled_in
+from ..exact._float_ranges import covers_collisions
 from . import moments
-from .frozen import Distribution, checked_draws, shape_from_cumulants
+from .frozen import Distribution, summary_from_cumulants
 from .quantities import probability
 
 
@@ -49,19 +51,20 @@ class Distinct(Distribution):
     def var(self) -> float:
         return float(moments.var(0, self.M, self.N))
 
-    def _shape(self) -> tuple[float, float]:
+    @functools.cached_property
+    def _summary(self) -> tuple[float, ...]:
         from ..exact._cumulants import occupancy_cumulants
 
         unseen = occupancy_cumulants(0, self.M, self.N, FALLBACK_DIGITS)
-        skewness, kurtosis = shape_from_cumulants(unseen)
-        return -skewness, kurtosis
+        _, var, skewness, kurtosis = summary_from_cumulants(unseen)
+        return self.mean(), var, -skewness, kurtosis
 
     def _at_whole(self, form: str, k: Any) -> Any:
         return probability("distinct", form, (k, self.M, self.N))
 
 
 def distinct(M: int, N: int) -> Distinct:
-    """The distribution of the number of species seen: birthdays and hash collisions.
+    """The distribution of the number of species seen. `collisions` is that of M minus it.
 
     Parameters
     ----------
@@ -81,4 +84,12 @@ def distinct(M: int, N: int) -> Distinct:
     >>> print(f"{ee.distinct(10**12, 2**128).cdf(10**12 - 1):.6e}")
     1.469368e-15
     """
-    return Distinct(checked_draws("M", M, "distinct"), whole("N", N, 1))
+    M, N = whole("M", M), whole("N", N, 1)
+    if M > MAX_DRAWS:
+        instead = (
+            "equiexact.collisions(M, N) gives the law of M minus the species seen"
+            if covers_collisions(M, N)
+            else "equiexact.exact.distinct(M, N) gives mean(dps=20) and var(dps=20) at any size"
+        )
+        raise ValueError(f"M must be at most 2**53, got {show(M)}; {instead}")
+    return Distinct(M, N)

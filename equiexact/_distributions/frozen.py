@@ -1,33 +1,37 @@
-"""What the four frozen distributions share: the methods of a discrete `scipy.stats` law."""
+"""What the frozen distributions share: the methods of a discrete `scipy.stats` law."""
 
 from __future__ import annotations
 
+import functools
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support.args import MAX_DRAWS, as_array, real_array, show, whole, whole_array
+from .._support.args import MAX_DRAWS, as_array, real, real_array, show, whole, whole_array
+from .._support.limits import DEFAULT_MAX_SECONDS, WorkLimitError
 from .._support.search import first_true
-from . import sampling
+from . import quadrature, sampling
+from .quantities import SECONDS_PER_POINT
 
 # A quantile at an exact step of the cdf must not depend on the last digits of that step.
 _STEP_TOLERANCE = 1e-12
-_LONGEST_SEARCH = 2**63 - 2
+# An offset is a point minus the least value. No law has mass above the last one.
+LAST_OFFSET = 2**590
+# Even an exponential tail underflows within this many widths.
+_WIDTHS_OF_A_TAIL = 1000
+# Offsets past int64 are sought to this share of themselves, which is finer than the cdf can tell.
+_RESOLUTION = 2.0**-62
 _FEW_DRAWS = 16
+# Ctrl-C is seen between batches of this many random values.
+_DRAWS_AT_ONCE = 2**17
+# `expect` visits every point of a panel if that takes no longer than this.
+_PANEL_SECONDS = 0.25
 _AT_INFINITY = {"pmf": 0, "cdf": 1, "sf": 0, "logpmf": -np.inf, "logcdf": 0, "logsf": -np.inf}
-
-
-def checked_draws(name: str, value: object, law: str) -> int:
-    draws = whole(name, value)
-    if draws > MAX_DRAWS:
-        raise ValueError(
-            f"{name} must be at most 2**53, got {show(value)}; equiexact.exact.{law} has no such "
-            "limit"
-        )
-    return draws
 
 
 def _levels(name: str, values: Any) -> NDArray[np.float64]:
@@ -41,15 +45,21 @@ def _unwrapped(array: NDArray[Any]) -> Any:
     return array if array.ndim else array.item()
 
 
-def shape_from_cumulants(cumulants: list[Any]) -> tuple[float, float]:
-    """Skewness and excess kurtosis. The cumulants are mpmath numbers, and may be below 1e-308."""
+def summary_from_cumulants(cumulants: list[Any]) -> tuple[float, ...]:
+    """As `Distribution._summary`. The cumulants are mpmath numbers, and may be below 1e-308."""
     from ..exact._precision import precision
 
     with precision(64) as context:
-        _, variance, third, fourth = map(context.convert, cumulants)
+        mean, variance, third, fourth = map(context.convert, cumulants)
         if not variance:
-            return math.nan, math.nan
-        return float(third / variance**1.5), float(fourth / variance**2)
+            return float(mean), 0.0, math.nan, math.nan
+        return tuple(map(float, (mean, variance, third / variance**1.5, fourth / variance**2)))
+
+
+def _whole_bound(name: str, bound: Any, rounding: Callable[[Any], int], default: float) -> Any:
+    if bound is None:
+        return default
+    return bound if bound in (-math.inf, math.inf) else rounding(real(name, bound))
 
 
 class Distribution(ABC):
@@ -64,20 +74,31 @@ class Distribution(ABC):
         """The least and the greatest possible value."""
 
     @abstractmethod
-    def mean(self) -> float:
-        """The expected value."""
-
-    @abstractmethod
-    def var(self) -> float:
-        """The variance."""
-
-    @abstractmethod
-    def _shape(self) -> tuple[float, float]:
-        """Skewness and excess kurtosis."""
-
-    @abstractmethod
     def _at_whole(self, form: str, k: Any) -> Any:
         """The method `form` at an int, or at an array of whole numbers."""
+
+    @property
+    def _seconds_each(self) -> float:
+        """The predicted cost of one probability."""
+        return SECONDS_PER_POINT
+
+    @property
+    def _period(self) -> int:
+        """The probabilities vary smoothly between points that lie this far apart."""
+        return 1
+
+    @functools.cached_property
+    def _summary(self) -> tuple[float, ...]:
+        """The mean, the variance, the skewness and the excess kurtosis."""
+        return self._summed_summary()
+
+    def mean(self) -> float:
+        """The expected value."""
+        return self._summary[0]
+
+    def var(self) -> float:
+        """The variance."""
+        return self._summary[1]
 
     def _location(self) -> tuple[float, float]:
         """Roughly how far above its least value the law lies, and how wide it is."""
@@ -120,26 +141,32 @@ class Distribution(ABC):
         """log P(X > k)."""
         return self._at("logsf", k)
 
-    def _values(self, offsets: NDArray[np.int64]) -> NDArray[Any]:
+    def _values(self, offsets: NDArray[Any]) -> NDArray[Any]:
         """The points that lie `offsets` above the least value; Python integers past int64."""
         low = self.support()[0]
         fits = low + int(offsets.max(initial=0)) < 2**63
-        return np.asarray(low + (offsets if fits else offsets.astype(object)))
+        return np.asarray(low + offsets.astype(np.int64 if fits else object, copy=False))
 
-    def _search(self, form: str, levels: NDArray[np.float64]) -> NDArray[np.int64]:
+    def _search(self, form: str, levels: NDArray[np.float64]) -> NDArray[Any]:
         """The first offsets at which the cdf has risen to, or the sf fallen to, each level."""
+        return self._search_from(form, levels, *self._location())
+
+    def _search_from(
+        self, form: str, levels: NDArray[np.float64], centre: float, width: float
+    ) -> NDArray[Any]:
         slack = _STEP_TOLERANCE * np.minimum(levels, 1 - levels)
 
-        def reached(offsets: NDArray[np.int64], which: NDArray[np.intp]) -> NDArray[np.bool_]:
+        def reached(offsets: NDArray[Any], which: NDArray[np.intp]) -> NDArray[np.bool_]:
             distinct_offsets, positions = np.unique(offsets, return_inverse=True)
             gap = self._at_whole(form, self._values(distinct_offsets))[positions] - levels[which]
             return np.asarray((gap if form == "cdf" else -gap) >= -slack[which])
 
         low, high = self.support()
-        centre, width = self._location()
-        last = min(high - low, _LONGEST_SEARCH)
-        before = np.full(levels.size, -1, dtype=np.int64)
-        return first_true(reached, before, last, min(int(centre), last), min(int(width) + 1, last))
+        fits = centre + _WIDTHS_OF_A_TAIL * width < 2**62
+        last = min(high - low, 2**63 - 2 if fits else LAST_OFFSET)
+        before = np.full(levels.size, -1, dtype=np.int64 if fits else object)
+        guess, step = min(max(int(centre), 0), last), min(int(width) + 1, last)
+        return first_true(reached, before, last, guess, step, 0 if fits else _RESOLUTION)
 
     def _quantile(self, form: str, levels: NDArray[np.float64]) -> Any:
         low, high = self.support()
@@ -185,25 +212,147 @@ class Distribution(ABC):
             raise ValueError(f"moments must be letters from 'mvsk', got {show(moments)}")
         values = [get() for letter, get in (("m", self.mean), ("v", self.var)) if letter in moments]
         if set(moments) & set("sk"):
-            shape = zip("sk", self._shape(), strict=True)
+            shape = zip("sk", self._summary[2:], strict=True)
             values += [value for letter, value in shape if letter in moments]
         return values[0] if len(values) == 1 else tuple(values)
 
-    def _bulk(self, tail: float) -> tuple[int, int]:
-        """The offsets outside which each tail is at most `tail`."""
-        level = np.array([tail])
-        return int(self._search("cdf", level)[0]), int(self._search("sf", level)[0])
+    def _panels(self, centre: int, first: float, last: float) -> list[range]:
+        """The offsets from `first` to `last` that have any chance, in panels that double in length
+        away from `centre`."""
+        low, high = self.support()
+        edges = {centre}
+        for form, direction in (("cdf", -1), ("sf", 1)):
+            edge, step = centre, 2 * int(self._location()[1]) + 2
+            while self._at_whole(form, low + edge - 1) > 0:
+                edge, step = centre + direction * step, 2 * step
+                edges.add(edge)
+        first, last = max(first, 0), min(last, high - low)
+        kept = (
+            sorted({int(max(first, min(edge, last + 1))) for edge in edges})
+            if first <= last
+            else []
+        )
+        period = self._period
+        return [range(a + skip, b, period) for a, b in pairwise(kept) for skip in range(period)]
 
-    def _draw(self, count: int, generator: np.random.Generator) -> NDArray[np.int64]:
-        """Random offsets."""
-        if count <= _FEW_DRAWS:
-            return self._search("cdf", np.maximum(generator.random(count), sampling.SMALLEST_TAIL))
-        return sampling.draw(
+    def _median_offset(self) -> int:
+        return int(self._search("cdf", np.array([0.5]))[0])
+
+    def _average(
+        self, rows: Callable[[NDArray[Any], NDArray[np.float64]], Any], centre: int
+    ) -> Any:
+        """The expected values of the `rows(offsets, probabilities)`, which must be smooth."""
+
+        def terms(offsets: NDArray[Any]) -> NDArray[np.float64]:
+            chances = self._at_whole("pmf", self._values(offsets))
+            return np.asarray(chances * np.stack([np.ones(chances.size), *rows(offsets, chances)]))
+
+        panels = self._panels(centre, 0, math.inf)
+        mass, *sums = quadrature.panel_sums(terms, panels, quadrature.SHORT_PANEL).tolist()
+        return [total / mass for total in sums]
+
+    def _summed_summary(self) -> tuple[float, ...]:
+        # Measured from the median, a law that is nearly a point mass keeps the digits of the rest.
+        median, unit = self._median_offset(), self._location()[1] + 1
+
+        def powers(offsets: NDArray[Any], _: Any) -> list[NDArray[np.float64]]:
+            deviations = (offsets.astype(object) - median).astype(np.float64) / unit
+            return [deviations**power for power in (1, 2, 3, 4)]
+
+        shift, square, cube, fourth_power = self._average(powers, median)
+        mean, var = self.support()[0] + median + shift * unit, square - shift**2
+        if var == 0:
+            return mean, 0.0, math.nan, math.nan
+        third = cube - 3 * shift * square + 2 * shift**3
+        fourth = fourth_power - 4 * shift * cube + 6 * shift**2 * square - 3 * shift**4
+        return mean, var * unit * unit, third / var / math.sqrt(var), fourth / var / var - 3
+
+    def moment(self, order: int) -> float:
+        """E[X**order], the moment about 0."""
+        order, mean = whole("order", order), self.mean()
+        if order <= 2:
+            return (1.0, mean, self.var() + mean * mean)[order]
+        unit = np.float64(max(mean, 1))
+
+        def power(offsets: NDArray[Any], chances: NDArray[np.float64]) -> list[Any]:
+            points = self._values(offsets).astype(np.float64)
+            return [np.where(chances > 0, points / unit, 0) ** order]
+
+        with np.errstate(over="ignore", invalid="ignore"):
+            moment = float(self._average(power, self._median_offset())[0] * unit**order)
+        return math.inf if math.isnan(moment) else moment
+
+    def entropy(self) -> float:
+        """The entropy in nats, -E[log pmf(X)]."""
+
+        def surprise(offsets: NDArray[Any], chances: NDArray[np.float64]) -> list[Any]:
+            logs = np.log(np.where(chances > 0, chances, 1))
+            likely = chances > 0.5  # the digits of such a logarithm are in the complement
+            logs[likely] = self._at_whole("logpmf", self._values(offsets[likely]))
+            return [-logs]
+
+        return float(self._average(surprise, self._median_offset())[0]) + 0.0
+
+    def expect(
+        self,
+        func: Callable[[NDArray[Any]], ArrayLike] | None = None,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+    ) -> float:
+        """The sum of func(k) pmf(k) over lb <= k <= ub; by default, the mean.
+
+        With `conditional`, it is divided by the chance of that range. `func` takes an array of
+        floats, or of Python integers where floats could not tell the points apart.
+
+        Every point is visited, unless that would take over a few seconds. A law that wide is
+        sampled, more closely wherever the terms are not smooth. So a step in `func` is found, but
+        a spike at a single point may be missed.
+        """
+        low, width = self.support()[0], self._location()[1]
+        first = _whole_bound("lb", lb, math.ceil, -math.inf) - low
+        last = _whole_bound("ub", ub, math.floor, math.inf) - low
+        visited = 0
+
+        def terms(offsets: NDArray[Any]) -> NDArray[np.float64]:
+            nonlocal visited
+            visited += offsets.size
+            if visited * self._seconds_each > DEFAULT_MAX_SECONDS / 4:
+                raise WorkLimitError(
+                    f"func is not smooth, and {self} has too many values to visit them all; "
+                    "narrow the range with lb and ub, or average func over rvs"
+                )
+            rows = np.stack([self._at_whole("pmf", self._values(offsets))] * 2)
+            points = self._values(offsets[rows[0] > 0])
+            if points.max(initial=0) <= MAX_DRAWS * max(1, width * 2.0**-20):
+                points = points.astype(np.float64)
+            else:
+                points = points.astype(object)
+            rows[1, rows[0] > 0] *= np.asarray(func(points) if func else points, dtype=np.float64)
+            return rows
+
+        panels = [panel for panel in self._panels(self._median_offset(), first, last) if panel]
+        longest = max(int(_PANEL_SECONDS / self._seconds_each), quadrature.SHORT_PANEL)
+        if func is None or any(panel.stop - panel.start > 16 * longest for panel in panels):
+            longest = quadrature.SHORT_PANEL
+        mass, total = quadrature.panel_sums(terms, panels, longest) if panels else (0.0, 0.0)
+        if conditional and not mass:
+            raise ValueError(f"the range from lb={show(lb)} to ub={show(ub)} has no probability")
+        return float(total / mass if conditional else total)
+
+    def _sampler(self, count: int) -> sampling.Sampler:
+        """A source of random offsets, which will be asked for `count` in all."""
+        if count <= _FEW_DRAWS and self._location()[1] < 2**40:
+            return lambda size, generator: self._search(
+                "cdf", np.maximum(generator.random(size), sampling.SMALLEST_TAIL)
+            )
+        level = np.array([sampling.SMALLEST_TAIL])
+        return sampling.sampler(
             lambda offsets: self._at_whole("pmf", self._values(offsets)),
             lambda offsets: self._at_whole("cdf", self._values(offsets)),
-            *self._bulk(sampling.SMALLEST_TAIL),
+            int(self._search("cdf", level)[0]),
+            int(self._search("sf", level)[0]),
             count,
-            generator,
         )
 
     def rvs(self, size: Any = None, random_state: Any = None, *, rng: Any = None) -> Any:
@@ -211,6 +360,11 @@ class Distribution(ABC):
 
         `rng`, or `random_state` as SciPy's distributions call it, is a seed or a NumPy generator.
         """
-        shape = sampling.as_shape(size)
-        offsets = self._draw(math.prod(shape), sampling.as_generator(rng, random_state))
-        return _unwrapped(self._values(offsets).reshape(shape))
+        shape, generator = sampling.as_shape(size), sampling.as_generator(rng, random_state)
+        values: NDArray[Any] = np.empty(math.prod(shape), dtype=np.int64)
+        draw = self._sampler(values.size)
+        for start in range(0, values.size, _DRAWS_AT_ONCE):
+            batch = self._values(draw(min(values.size - start, _DRAWS_AT_ONCE), generator))
+            values = values.astype(np.result_type(values, batch), copy=False)
+            values[start : start + batch.size] = batch
+        return _unwrapped(values.reshape(shape))

@@ -1,15 +1,16 @@
 """The frozen law of K_i."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
 from .._fallback import FALLBACK_DIGITS
-from .._support.args import whole
+from .._support.args import MAX_DRAWS, show, whole
 from .._support.pickling import pickled_in
 from ..exact._support import support
 from . import moments
 from .distinct import expected_distinct
-from .frozen import Distribution, checked_draws, shape_from_cumulants
+from .frozen import Distribution, summary_from_cumulants
 from .quantities import probability
 
 
@@ -31,10 +32,15 @@ class Occupancy(Distribution):
     def var(self) -> float:
         return float(moments.var(self.i, self.M, self.N))
 
-    def _shape(self) -> tuple[float, float]:
+    @functools.cached_property
+    def _summary(self) -> tuple[float, ...]:
         from ..exact._cumulants import occupancy_cumulants
 
-        return shape_from_cumulants(occupancy_cumulants(self.i, self.M, self.N, FALLBACK_DIGITS))
+        return summary_from_cumulants(occupancy_cumulants(self.i, self.M, self.N, FALLBACK_DIGITS))
+
+    @property
+    def _period(self) -> int:
+        return 2 if self.i == 1 else 1  # singletons favour the parity of M
 
     def _location(self) -> tuple[float, float]:
         if self.i > 0:
@@ -57,7 +63,7 @@ def occupancy(i: int, M: int, N: int) -> Occupancy:
     Returns
     -------
     A frozen distribution with the methods of `scipy.stats`: pmf, logpmf, cdf, logcdf, sf, logsf,
-    ppf, isf, median, interval, rvs, mean, var, std, stats and support.
+    ppf, isf, median, interval, rvs, mean, var, std, stats, moment, expect, entropy and support.
 
     Examples
     --------
@@ -65,4 +71,10 @@ def occupancy(i: int, M: int, N: int) -> Occupancy:
     >>> singletons.interval(0.95)
     (338.0, 398.0)
     """
-    return Occupancy(whole("i", i), checked_draws("M", M, "occupancy"), whole("N", N, 1))
+    i, M, N = whole("i", i), whole("M", M), whole("N", N, 1)
+    if M > MAX_DRAWS:
+        raise ValueError(
+            f"M must be at most 2**53, got {show(M)}; equiexact.mean(i, M, N) and "
+            "equiexact.var(i, M, N) take any M"
+        )
+    return Occupancy(i, M, N)

@@ -1,9 +1,8 @@
 """The probability kernels and their exact fallbacks, described for the dispatcher."""
 
-import dataclasses
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,16 +13,27 @@ from .._fallback import FALLBACK_DIGITS, PROBABILITY_TOLERANCE, Parameter, Quant
 from .._support.args import MAX_DRAWS, show
 from .._support.limits import WorkLimitError
 
-_K = Parameter("k", minimum=-math.inf)
-_DRAWS_AND_SPECIES = Parameter("M"), Parameter("N", minimum=1)
-_PARAMETERS = {
-    "occupancy": (_K, Parameter("i"), *_DRAWS_AND_SPECIES),
-    "distinct": (_K, *_DRAWS_AND_SPECIES),
-    "max_count": (_K, *_DRAWS_AND_SPECIES),
-}
-# No support reaches this far, so it stands for any point that a double would round.
+_K, _M, _N = Parameter("k", minimum=-math.inf), Parameter("M"), Parameter("N", minimum=1)
+# Counts above 2**53 are impossible or negligible, so this stands for any that a double would round.
 _BEYOND = 2 * MAX_DRAWS
+# Past every kernel's range, and within a double's.
+_LARGEST = 2**900
+
 _BLOCK = 1024
+# Ctrl-C is seen between blocks, which are cut to take about this long.
+_BLOCK_SECONDS = 0.05
+# Timed on one x86-64 core, as benchmarks/bench_distributions.py does: one probability of K_i, and
+# one of an extreme count, whose tables grow with the root of the count until they are sampled.
+SECONDS_PER_POINT = 2e-6
+_SECONDS_PER_LIMIT = 2e-5
+_SECONDS_PER_ROOT_OF_COUNT = 5e-6
+_LONGEST_ROOT = 100
+
+
+def seconds_per_limit(mean_count: float) -> float:
+    """The cost of one probability that the counts keep to a limit, in the bulk of its law."""
+    root = min(math.sqrt(mean_count), _LONGEST_ROOT)
+    return _SECONDS_PER_LIMIT + _SECONDS_PER_ROOT_OF_COUNT * root
 
 
 def _exact_form(law: Any, form: str, k: int) -> Any:
@@ -46,13 +56,17 @@ def _exact_form(law: Any, form: str, k: int) -> Any:
 def _exact(law_name: str, form: str, k: int, *parameters: int) -> Any:
     from .. import exact
 
+    if law_name == "waiting_time":
+        times, S, N = parameters
+        k, parameters = k + S * times, (S, N, times)
     try:
         return _exact_form(getattr(exact, law_name)(*parameters), form, k)
     except WorkLimitError as refusal:
         law = f"{law_name}({', '.join(map(show, parameters))}"
+        # The exact back end may advise floats, which is where this call began.
+        cause = str(refusal).partition(", over the limit")[0]
         raise WorkLimitError(
-            f"{form}({show(k)}) of {law}) needs the exact back end, where it passes the default "
-            f"limit on work. The C kernels cover M up to 2**53 and N up to 2**512. To allow more "
+            f"{form}({show(k)}) of {law}) is beyond the C kernels, and {cause}. To allow that "
             f"time, call equiexact.exact.{law}, max_seconds=...)."
             f"{form.removeprefix('log')}({show(k)}, dps={FALLBACK_DIGITS})."
         ) from refusal
@@ -64,55 +78,86 @@ def _bounded(points: Any) -> NDArray[np.float64]:
     return inside.astype(np.float64)
 
 
-def _split(N: int) -> tuple[float, float]:
-    if N > kernels.MAX_SPECIES:
-        return math.nan, math.nan
-    return float(N), float(N - int(float(N)))
+def _split(number: int) -> tuple[float, float]:
+    number = max(min(number, _LARGEST), -_LARGEST)
+    return float(number), float(number - int(float(number)))
 
 
-def _species_rows(N: NDArray[Any]) -> Sequence[NDArray[np.float64]]:
-    """N as the sum of two doubles: far in a tail, its seventeenth digit matters."""
-    if N.max(initial=0) <= MAX_DRAWS:
-        return N.astype(np.float64), np.zeros(())
-    return [np.asarray(row, dtype=np.float64) for row in np.frompyfunc(_split, 1, 2)(N)]
+def _two_doubles(numbers: NDArray[Any]) -> Sequence[NDArray[np.float64]]:
+    """Integers as sums of two doubles: far in a tail, the seventeenth digit matters."""
+    if numbers.dtype == np.float64:
+        return numbers, np.zeros(())
+    if -(2**62) < numbers.min(initial=0) and numbers.max(initial=0) < 2**62:
+        rounded = numbers.astype(np.float64)
+        return rounded, np.asarray(numbers - rounded.astype(np.int64), dtype=np.float64)
+    return [np.asarray(row, dtype=np.float64) for row in np.frompyfunc(_split, 1, 2)(numbers)]
 
 
-def _prepare(k: NDArray[Any], M: NDArray[Any], N: NDArray[Any]) -> list[NDArray[Any]]:
-    return [_bounded(k), _DRAWS_AND_SPECIES[0].doubles(M), *_species_rows(N)]
+def _prepare(x: NDArray[Any], *parameters: NDArray[Any]) -> list[NDArray[Any]]:
+    """The rows x, perhaps i, M and N, and then what doubles leave of x, M and N."""
+    *i, M, N = parameters
+    (x, x_rest), (M, M_rest), (N, N_rest) = map(_two_doubles, (x, M, N))
+    return [x, *map(_bounded, i), M, N, x_rest, M_rest, N_rest]
+
+
+def _prepare_bounded(k: NDArray[Any], M: NDArray[Any], N: NDArray[Any]) -> list[NDArray[Any]]:
+    return _prepare(_bounded(k), M, N)
 
 
 def _prepare_occupancy(
     k: NDArray[Any], i: NDArray[Any], M: NDArray[Any], N: NDArray[Any]
 ) -> list[NDArray[Any]]:
-    x, *rest = _prepare(k, M, N)
+    x = _bounded(k)
     if (i == 0).any():
         if object in (k.dtype, N.dtype) or k.min(initial=0) < 0:
             k, N = k.astype(object), N.astype(object)
-        x = np.where(i == 0, _bounded(np.array(N - k, dtype=k.dtype)), x)
-    return [x, _bounded(i), *rest]
+        x = np.where(i == 0, -_bounded(np.array(N - k, dtype=k.dtype)), x)
+    return _prepare(x, i, M, N)
 
 
-@functools.cache
-def _quantity(law: str, form: str, plain: bool) -> Quantity:
-    prepare: Any = _prepare_occupancy if law == "occupancy" else _prepare
+def _prepare_wait(
+    extra: NDArray[Any], times: NDArray[Any], S: NDArray[Any], N: NDArray[Any]
+) -> list[NDArray[Any]]:
+    wanted, species = int(S), int(N)
+    smaller = wanted if 2 * wanted < species else wanted - species
+    return _prepare(extra, times, np.array(smaller, dtype=object), N)
+
+
+_LAWS: dict[str, tuple[tuple[Parameter, ...], Callable[..., list[NDArray[Any]]]]] = {
+    "occupancy": ((_K, Parameter("i"), _M, _N), _prepare_occupancy),
+    "distinct": ((_K, _M, _N), _prepare_bounded),
+    "collisions": ((_K, _M, _N), _prepare),
+    "max_count": ((_K, _M, _N), _prepare_bounded),
+    "min_count": ((_K, _M, _N), _prepare_bounded),
+    # Its point is the wait minus S * times, and its parameters are scalars.
+    "waiting_time": ((_K, Parameter("times"), Parameter("S"), _N), _prepare_wait),
+}
+
+
+@functools.lru_cache(256)
+def _quantity(law: str, form: str, plain: bool, block: int) -> Quantity:
+    parameters, prepare = _LAWS[law]
     return Quantity(
         name=form if law == "occupancy" else f"{law}.{form}",
-        parameters=_PARAMETERS[law],
+        parameters=parameters,
         kernel=functools.partial(getattr(kernels, law), kernels.FORMS.index(form)),
         exact=functools.partial(_exact, law, form),
         tolerance=PROBABILITY_TOLERANCE,
-        block=_BLOCK,
+        block=block,
         prepare=None if plain else prepare,
     )
 
 
 def probability(
-    law: str, form: str, args: Sequence[Any], *, block: int = _BLOCK, **options: Any
+    law: str,
+    form: str,
+    args: Sequence[Any],
+    *,
+    seconds_each: float = SECONDS_PER_POINT,
+    **options: Any,
 ) -> Any:
     """One form (pmf, logcdf, ...) of a law at `args`: the point, then the law's parameters."""
     # Integers that doubles hold need no preparing, which is most of the cost of one value.
     plain = all(type(arg) is int and -MAX_DRAWS <= arg <= MAX_DRAWS for arg in args)
-    quantity = _quantity(law, form, plain)
-    if block < _BLOCK:
-        quantity = dataclasses.replace(quantity, block=block)
-    return evaluate(quantity, args, **options)
+    block = min(_BLOCK, 1 + int(_BLOCK_SECONDS / seconds_each))
+    return evaluate(_quantity(law, form, plain, block), args, **options)

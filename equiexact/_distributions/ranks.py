@@ -51,8 +51,8 @@ def rank_frequencies(
 
     # Outside this window lies under 1e-17 of a species, by Bernstein's inequality.
     rate, rarity = float(M / species), math.log(species) + 40
-    reach = math.sqrt(2 * rate * rarity) + rarity
-    first, last = max(0, math.floor(rate - reach)), min(M, math.ceil(rate + reach))
+    distance = math.sqrt(2 * rate * rarity) + rarity
+    first, last = max(0, math.floor(rate - distance)), min(M, math.ceil(rate + distance))
     check_work(
         f"rank_frequencies at M/N={rate:.3g}", _SECONDS_PER_COUNT * (last - first), max_seconds
     )

@@ -1,5 +1,6 @@
-"""The law of the number of draws until S species are seen."""
+"""The law of the number of draws until S species are each seen a given number of times."""
 
+import bisect
 import functools
 import math
 from dataclasses import dataclass
@@ -8,66 +9,79 @@ from typing import Any
 import numpy as np
 
 from .._fallback import FALLBACK_DIGITS
-from .._support.args import show, whole
+from .._support.args import MAX_DRAWS, show
 from .._support.pickling import pickled_in
-from .frozen import Distribution, checked_draws, shape_from_cumulants
-from .quantities import probability
+from ..exact._float_ranges import checked_wait, waiting_time_obstacle
+from .frozen import LAST_OFFSET, Distribution, summary_from_cumulants
+from .quantities import probability, seconds_per_limit
 
-# The wait is at most k when k draws show more than S - 1 species.
-_OF_DISTINCT = {"cdf": "sf", "sf": "cdf", "logcdf": "logsf", "logsf": "logcdf"}
+# A normal law has these chances below its mean less one deviation, and below its mean.
+_LOCATING_LEVELS = np.array([0.16, 0.5])
+# Empirical: the probabilities that one tail of the number of frequent species adds up.
+_POINTS_IN_A_TAIL = 30
 
 
 @pickled_in("equiexact")
 @dataclass(frozen=True)
 class WaitingTime(Distribution):
-    """The number of draws until S species are seen."""
+    """The number of draws until S species are each seen `times` times."""
 
     S: int
     N: int
+    times: int = 1
 
     @functools.cached_property
     def _summary(self) -> tuple[float, ...]:
         from ..exact._cumulants import waiting_cumulants
 
-        cumulants = waiting_cumulants(self.S, self.N, FALLBACK_DIGITS)
-        return float(cumulants[0]), float(cumulants[1]), *shape_from_cumulants(cumulants)
+        if self.times > 1:
+            return self._summed_summary()
+        return summary_from_cumulants(waiting_cumulants(self.S, self.N, FALLBACK_DIGITS))
 
     def support(self) -> tuple[int, Any]:
-        return self.S, (math.inf if self.S > 1 else self.S)
+        if self.S == 1:
+            return self.times, self.N * (self.times - 1) + 1
+        return self.S * self.times, (math.inf if self.S else 0)
 
-    def mean(self) -> float:
-        return self._summary[0]
+    @property
+    def _seconds_each(self) -> float:
+        if self.times == 1:
+            return super()._seconds_each
+        return seconds_per_limit(self.times) * (_POINTS_IN_A_TAIL if 1 < self.S < self.N else 1)
 
-    def var(self) -> float:
-        return self._summary[1]
+    @functools.cached_property
+    def _searched_location(self) -> tuple[float, float]:
+        low = self.support()[0]
+        bits = bisect.bisect(
+            range(LAST_OFFSET.bit_length()), 0.5, key=lambda bits: self.cdf(low + 2**bits)
+        )
+        below, middle = self._search_from("cdf", _LOCATING_LEVELS, 2.0**bits * 0.75, 2.0**bits / 4)
+        return float(middle), float(middle - below)
 
-    def _shape(self) -> tuple[float, float]:
-        return self._summary[2], self._summary[3]
+    def _location(self) -> tuple[float, float]:
+        return super()._location() if self.times == 1 else self._searched_location
 
     def _at_whole(self, form: str, k: Any) -> Any:
-        if self.S <= 1:
-            # One species, drawn S times, also has a count that is certainly S.
-            return probability("distinct", form, (k, self.S, 1))
-        draws = max(k, 1) if type(k) is int else np.where(k < 1, 1, k)
-        seen = self.S - 1
-        if form in _OF_DISTINCT:
-            return probability("distinct", _OF_DISTINCT[form], (seen, draws, self.N))
-        one_short = probability("distinct", form, (seen, draws - 1, self.N))
-        new_species = (self.N - seen) / self.N
-        if form == "pmf":
-            return one_short * new_species
-        return one_short + (
-            math.log(new_species) if new_species < 0.5 else math.log1p(-seen / self.N)
-        )
+        if self.S == 0:
+            return probability("distinct", form, (k, 0, 1))  # also certainly 0
+        least = self.S * self.times
+        if type(k) is not int and (least > MAX_DRAWS or k.min(initial=0) < -MAX_DRAWS):
+            k = k.astype(object)
+        args = k - least, self.times, self.S, self.N
+        return probability("waiting_time", form, args, seconds_each=self._seconds_each)
 
 
-def waiting_time(S: int, N: int) -> WaitingTime:
-    """The distribution of the number of draws until S species are seen: the coupon collector.
+def waiting_time(S: int, N: int, times: int = 1) -> WaitingTime:
+    """The distribution of the draws until S species are each seen `times` times: collecting.
 
     Parameters
     ----------
     S, N : int
-        The number of species wanted (at most N and 2**53), and the number that are equally likely.
+        The number of species wanted, and the number that are equally likely, up to 2**512. S may
+        pass 2**53 if it leaves at most 2**53 species unseen, or takes at most 2**53 repeats.
+    times : int
+        How often each must be seen, up to 2**50. For S other than 1 or N, `times` above 1 is at
+        most 10,000, and the wait must be under about 1e16.
 
     Returns
     -------
@@ -78,8 +92,11 @@ def waiting_time(S: int, N: int) -> WaitingTime:
     >>> rolls = ee.waiting_time(6, 6)
     >>> rolls.mean(), rolls.ppf(0.99)
     (14.7, 36.0)
+    >>> print(f"{ee.waiting_time(6, 6, times=2).mean():.6f}")
+    24.133869
     """
-    S, N = checked_draws("S", S, "waiting_time"), whole("N", N, 1)
-    if S > N:
-        raise ValueError(f"S must be at most N={show(N)}, got {show(S)}")
-    return WaitingTime(S, N)
+    S, N, times = checked_wait(S, N, times)
+    # A first sighting of each of a few species can always fall back on exact arithmetic.
+    if (times > 1 or S > MAX_DRAWS) and (obstacle := waiting_time_obstacle(S, N, times)):
+        raise ValueError(f"{obstacle}, got S={show(S)}, N={show(N)} and times={show(times)}")
+    return WaitingTime(S, N, times)

@@ -12,11 +12,13 @@ T = TypeVar("T")
 # held is now found in the module given here.
 _MOVED = {
     "equiexact._dispatch": "equiexact",
+    "equiexact._distributions.max_count": "equiexact",
     "equiexact._limits": "equiexact",
     "equiexact._moments": "equiexact",
     "equiexact._paths": "equiexact",
     "equiexact._ranks": "equiexact",
     "equiexact._spectrum": "equiexact",
+    "equiexact.exact._laws": "equiexact.exact",
 }
 
 

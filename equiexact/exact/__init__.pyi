@@ -1,16 +1,20 @@
-from ._laws import distinct, max_count, occupancy, waiting_time
+from ._extremes import max_count, min_count
+from ._law import collisions, distinct, occupancy
 from ._moments import cov, mean, var
 from ._occupancy import cdf, pmf, sf
 from ._roots import roots
 from ._spectra import pvalue, spectrum_pmf
 from ._table import table
+from ._waiting_time import waiting_time
 
 __all__ = [
     "cdf",
+    "collisions",
     "cov",
     "distinct",
     "max_count",
     "mean",
+    "min_count",
     "occupancy",
     "pmf",
     "pvalue",

@@ -22,6 +22,15 @@ def occupancy_cumulants(i: int, M: int, N: int, dps: int) -> list[Any]:
         return [export(value, wanted) for value in (s1, m2 - s1**2, third, fourth)]
 
 
+def collision_mean(M: int, N: int, dps: int) -> Any:
+    """M - N + N (1 - 1/N)^M."""
+    if M <= 1:
+        return export(0, bits_for(dps))
+    # The mean is at least 1/N, its terms are up to N, and the power multiplies a rounding by M.
+    with precision(bits_for(dps) + 2 * N.bit_length() + M.bit_length() + 10) as context:
+        return export(M - N + binomial_moment(context, 1, 0, M, N), bits_for(dps))
+
+
 def waiting_cumulants(S: int, N: int, dps: int) -> list[Any]:
     """Those of a sum of S geometric waits, whose means are N / (N - j) for j < S."""
     wanted = bits_for(dps)

@@ -6,10 +6,10 @@ from typing import Any
 
 from .._support.args import real, show, whole
 from .._support.limits import DEFAULT_MAX_SECONDS, check_work
+from . import _costs
+from ._integers import printable
 from ._precision import to_digits, to_mpf
 
-# Reducing a Fraction is quadratic in its length, and outweighs the rest.
-_SECONDS_PER_SQUARED_BIT = 2e-12
 _SHORT_BINOMIAL = 200
 
 
@@ -60,11 +60,12 @@ def _moment(
     # The result is a whole multiple of 2**-length or more; N - 1 and N - 2 are no longer than N.
     length = len(counts) * (M + 1) * N.numerator.bit_length()
     if dps is None:
-        seconds = _SECONDS_PER_SQUARED_BIT * min(length, 10**150) ** 2
+        # Reducing the Fraction outweighs the rest.
+        seconds = _costs.PYTHON_GCD * _costs.capped(length) ** 2
         if max(counts) <= M and N > 1:
             what = f"exact.{name} as a Fraction at M={show(M)}"
             check_work(what, seconds, max_seconds, f"exact.{name}(..., dps=50)")
-        return Fraction(sum(terms(None)))
+        return printable(Fraction(sum(terms(None))))
 
     roundings = 2 * (length + M * M.bit_length()) + 8
 

@@ -1,14 +1,19 @@
 """Exact probabilities of K_i."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
-from .._support.args import show, whole
+from .._support.args import real, show, whole
 from .._support.limits import DEFAULT_MAX_SECONDS, check_work
+from ._collisions import FewCollisions
+from ._float_ranges import covers_collisions, covers_occupancy
 from ._integers import fraction
 from ._precision import bits_for, export, to_digits
 from ._sieve import Sieve
 from ._support import is_possible, support
+
+_ADVISED_DIGITS = 20
 
 
 def certain(value: int, dps: int | None) -> Any:
@@ -20,32 +25,74 @@ def _checked(k: int, i: int, M: int, N: int) -> tuple[int, int, int, int]:
     return whole("k", k, float("-inf")), whole("i", i), whole("M", M), whole("N", N, 1)
 
 
+def _as_collisions(sieve: Sieve, complement: bool) -> FewCollisions:
+    """The same probability for i = 0, where each collision leaves one more species unseen."""
+    collisions = sieve.k + sieve.M - sieve.N
+    if sieve.at_least:
+        return FewCollisions(0, collisions - 1, sieve.M, sieve.N, not complement)
+    return FewCollisions(collisions, collisions, sieve.M, sieve.N, False)
+
+
+def _lost_bits(sieve: Sieve, growth: float) -> int:
+    """Terms like those of e^-x reach e^x, which costs 2x / log 2 bits."""
+    return int(3 * growth) + sieve.M.bit_length()
+
+
+def _quickest(
+    sieve: Sieve, dps: int | None, complement: bool
+) -> tuple[float, FewCollisions | None]:
+    """The predicted seconds, and the count of collisions if that is quicker than the sieve."""
+    if dps is None:
+        seconds = sieve.count_seconds()
+    else:
+        growth = sieve.growth()
+        seconds = sieve.rounded_seconds(growth, bits_for(dps) + _lost_bits(sieve, growth))
+    if sieve.i == 0 and (few := _as_collisions(sieve, complement)).seconds(dps) < seconds:
+        return few.seconds(dps), few
+    return seconds, None
+
+
+def _advice(sieve: Sieve, dps: int | None, max_seconds: float, complement: bool) -> str:
+    """The quicker calls that would not refuse."""
+    calls = []
+    if dps is None and _quickest(sieve, _ADVISED_DIGITS, complement)[0] <= max_seconds:
+        calls.append(f"dps={_ADVISED_DIGITS}")
+    if covers_occupancy(sieve.M, sieve.N):
+        calls.append("equiexact.pmf, cdf or sf (floats)")
+    elif sieve.i == 0 and covers_collisions(sieve.M, sieve.N):
+        calls.append("equiexact.collisions (floats)")
+    return " or ".join(calls)
+
+
 def _evaluate(
     sieve: Sieve, dps: int | None, max_seconds: float, *, complement: bool = False
 ) -> Any:
     """The sum, or 1 minus it, which must not be zero."""
-    relation = "<" if complement else ">=" if sieve.at_least else "="
-    what = (
-        f"the exact sum for P(K_{show(sieve.i)} {relation} {show(sieve.k)}) "
-        f"at M={show(sieve.M)}, N={show(sieve.N)}"
-    )
-    floats = "equiexact.pmf, cdf or sf (floats, for M up to 2**53 and N up to 2**128)"
+
+    def check(seconds: float) -> None:
+        if max_seconds != math.inf and seconds > real("max_seconds", max_seconds, 0):
+            relation = "<" if complement else ">=" if sieve.at_least else "="
+            what = (
+                f"the exact sum for P(K_{show(sieve.i)} {relation} {show(sieve.k)}) "
+                f"at M={show(sieve.M)}, N={show(sieve.N)}"
+            )
+            check_work(what, seconds, max_seconds, _advice(sieve, dps, max_seconds, complement))
+
+    seconds, few = _quickest(sieve, dps, complement)
+    check(seconds)
+    if few:
+        return few.value(dps)
     if dps is None:
-        check_work(what, sieve.count_seconds(), max_seconds, f"dps= or {floats}")
         count, total = sieve.count(), sieve.N**sieve.M
         return fraction(total - count if complement else count, total)
 
-    growth = sieve.growth()
-
     def attempt(context: Any) -> tuple[Any, Any]:
-        check_work(what, sieve.rounded_seconds(growth, context.prec), max_seconds, floats)
+        check(sieve.rounded_seconds(growth, context.prec))
         value, scale = sieve.rounded(context)
         return (1 - value, 1 + scale) if complement else (value, scale)
 
-    # Terms like those of e^-x reach e^x, which costs 2x / log 2 bits.
-    lost_bits = int(3 * growth) + sieve.M.bit_length()
-    check_work(what, sieve.rounded_seconds(growth, bits_for(dps) + lost_bits), max_seconds, floats)
-    return to_digits(attempt, dps, lost_bits=lost_bits)
+    growth = sieve.growth()
+    return to_digits(attempt, dps, lost_bits=_lost_bits(sieve, growth))
 
 
 def pmf(

@@ -13,17 +13,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ._integers import big, binomial, flint
+from . import _costs
+from ._integers import big, binomial
 from ._precision import precision
 
 # Products of up to this many bits are quicker in integers than through loggamma.
 _EXACT_PRODUCT_BITS = 10_000
-
-
-def multiplication_seconds(bits: float, fast: bool = False) -> float:
-    """The cost model of one product of two numbers, in Python's integers or in FLINT's."""
-    bits = min(bits, 1e100)
-    return float(2e-11 * bits**1.33 if fast else 3e-11 * bits**1.585)
 
 
 def falling_factorial(context: Any, n: int, length: int) -> Any:
@@ -77,12 +72,11 @@ class Sieve:
         return int(total)
 
     def count_seconds(self) -> float:
-        bits = min(self.M, 2**200) * math.log2(self.N)
-        terms = min(self.last - self.k + 1, 2**200)
-        first_weight = min(self.k, 2**200) * bits * 2e-11 if self.i else 0
-        product = multiplication_seconds(bits, fast=bool(flint()))
-        reduction = 30 * product if flint() else 2e-12 * bits**2
-        return terms * (2e-6 + product) + first_weight + reduction
+        bits = _costs.capped(self.M) * math.log2(self.N)
+        terms = _costs.capped(self.last - self.k + 1)
+        first_weight = _costs.capped(self.k) * bits * _costs.INTEGER_BIT if self.i else 0
+        each = _costs.SIEVE_TERM + _costs.product_seconds(bits, may_use_flint=True)
+        return terms * each + first_weight + _costs.reduction_seconds(bits)
 
     def rounded(self, context: Any) -> tuple[Any, Any]:
         """The probability, and the scale of its rounding errors."""
@@ -109,8 +103,9 @@ class Sieve:
             return 0.0
         with precision(M.bit_length() + 40) as context:
             first, second = (binomial_moment(context, j, i, M, N) for j in (k, k + 1))
-            return float(min((k + 1) * second / first, self.last - k, 1e100))
+            return float(min((k + 1) * second / first, self.last - k, _costs.HOPELESS))
 
     def rounded_seconds(self, growth: float, bits: float) -> float:
         terms = min(self.last - self.k + 1, 2 * growth + bits / 4 + 10)
-        return terms * (4e-5 + 2 * self.M.bit_length() * multiplication_seconds(bits))
+        power = 2 * self.M.bit_length() * _costs.product_seconds(bits)
+        return terms * (_costs.ROUNDED_SIEVE_TERM + power)

@@ -13,13 +13,13 @@ from typing import Any
 from .._support.args import real, show, whole
 from .._support.limits import DEFAULT_MAX_SECONDS, WorkLimitError, check_work
 from .._support.pickling import pickled_in
+from . import _costs
+from ._float_ranges import covers_occupancy
 from ._integers import big, flint, fraction
 from ._shift import Advance, largest_k, occupancy_counts
 
 _MOST_STORED_ZEROS = 10**6
 _PEAK_OVER_RESULT = 6
-# Sizes are capped here, far past all hope, so that the cost model cannot overflow.
-_HOPELESS = 10**60
 
 
 @pickled_in("equiexact.exact")
@@ -150,7 +150,9 @@ def table(i: int, M: int, N: int, *, max_seconds: float = DEFAULT_MAX_SECONDS) -
         seconds,
         memory,
         max_seconds,
-        "ee.pmf(k, i, M, N) or ee.occupancy(i, M, N), which give floats at any size",
+        "ee.pmf(k, i, M, N) or ee.occupancy(i, M, N), which give floats"
+        if covers_occupancy(M, N)
+        else "ee.mean(i, M, N) and ee.var(i, M, N) for its moments",
     )
     return build_table(i, M, N)
 
@@ -169,19 +171,22 @@ def describe(i: int, M: int, N: int) -> str:
 
 
 def table_cost(i: int, M: int, N: int) -> tuple[float, float]:
-    """Predicted seconds and peak bytes, from a fit to timings on one x86-64 core."""
+    """Predicted seconds and peak bytes."""
     keys = table_keys(i, M, N)
-    terms = min(keys.stop - keys.start, _HOPELESS)
-    draws = min(M, _HOPELESS)
+    terms = min(keys.stop - keys.start, _costs.HOPELESS)
+    draws = min(M, _costs.HOPELESS)
     bits = draws * math.log2(N)
     memory = _PEAK_OVER_RESULT * terms * bits / 8
-    seconds = 3e-5 + 3e-6 * terms
+    seconds = _costs.TABLE_SETUP + _costs.TABLE_TERM * terms
     if flint():
-        return seconds + 1e-9 * terms * bits * (2 + 1.3 * math.log2(1 + terms / 30)), memory
+        levels = math.log2(1 + terms / 30)
+        each_bit = _costs.FLINT_SHIFT_BIT + _costs.FLINT_SHIFT_LEVEL_BIT * levels
+        return seconds + terms * bits * each_bit, memory
     shifted_bits = draws * math.log2(min(N, max(M, 1))) if i == 0 else bits
     choice_bits = min(bits, min(i, draws) * math.log2(3 * M // i)) if 0 < i <= M else 0
-    subtractions = terms**2 * (4e-8 + 2e-11 * shifted_bits)
-    products = terms * (2e-11 * bits**1.585 + 1e-11 * choice_bits**2)
+    subtractions = terms**2 * (_costs.TABLE_SUBTRACTION + _costs.INTEGER_BIT * shifted_bits)
+    power = _costs.TABLE_POWER * bits**_costs.KARATSUBA_EXPONENT
+    products = terms * (power + _costs.TABLE_BINOMIAL * choice_bits**2)
     return seconds + subtractions + products, memory
 
 

@@ -80,6 +80,41 @@ def max_count_logcdf(limit: int, M: int, N: int) -> Any:
     return mp.loggamma(M + 1) - M * mp.log(N) + coefficient
 
 
+def three_species(limit: int, side: int, M: int) -> tuple[float, float, float]:
+    """The chances that the largest count (side 1) or the smallest (-1) is within the limit, beyond
+    it and at it, in fixed point.
+
+    The sum runs over the first count. The chance that the other two are both within the limit
+    follows from that for the neighbouring count by Pascal's rule, so one pass does.
+    """
+    mp, one = _context(M, 3), 1 << 400
+
+    def binomial(k: int, n: int, odds: int) -> int:
+        log = mp.loggamma(n + 1) - mp.loggamma(k + 1) - mp.loggamma(n - k + 1)
+        return int(mp.exp(log + (n - k) * mp.log(odds) - n * mp.log(odds + 1)) * one)
+
+    def within(edge: int) -> int:
+        # The first count starts where the other two must both be at the edge, and moves inwards.
+        first, rest = M - 2 * edge, 2 * edge
+        weight, at_edge = binomial(first, M, 2), binomial(edge, rest, 1)
+        both, total = at_edge, 0
+        while side * (edge - first) >= 0:
+            total += weight * both
+            if side > 0:
+                weight = weight * rest // (2 * (first + 1))
+                at_edge = at_edge * 2 * (rest - edge) // rest
+                both += at_edge
+            else:
+                weight = weight * 2 * first // (rest + 1)
+                both += at_edge * edge // (rest + 1 - edge)
+                at_edge = at_edge * (rest + 1) // (2 * (rest + 1 - edge))
+            first, rest = first + side, rest - side
+        return total
+
+    upto, short = within(limit), within(limit - side)
+    return upto / one**2, (one**2 - upto) / one**2, (upto - short) / one**2
+
+
 def strided_tail(pmf: Callable[[Any], Any], first: int, direction: int, width: int) -> float:
     """The sum of `width` probabilities from `first` on, after which they must be negligible.
 
