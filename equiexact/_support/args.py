@@ -15,7 +15,6 @@ Real = int | float | Fraction
 
 MAX_DRAWS = 2**53
 _INT64_END = 2**63
-_MOST_DIMENSIONS = 64  # NumPy's limit; it also ends the walk through a list that holds itself
 
 
 def show(value: object) -> str:
@@ -114,23 +113,21 @@ def as_array(name: str, values: Any) -> NDArray[Any]:
     return array.astype(object)
 
 
-def _check_inner_arrays(name: str, values: Sequence[Any]) -> None:
+def _check_inner_arrays(name: str, rows: Sequence[Any], depth: int) -> None:
     """Copying an array out of a list drops its mask, and turns its dates into integers."""
-    for _ in range(_MOST_DIMENSIONS):
-        types = set(map(type, values))
-        if any(issubclass(kind, np.ndarray) for kind in types):
-            for item in values:
-                if isinstance(item, np.ndarray):
-                    as_array(name, item)
-        if not any(issubclass(kind, list | tuple) for kind in types):
-            return
-        values = list(chain.from_iterable(row for row in values if isinstance(row, list | tuple)))
+    for level in range(depth):
+        if level:
+            rows = list(chain.from_iterable(r for r in rows if isinstance(r, list | tuple)))
+        if not set(map(type, rows)) <= {list, tuple}:
+            for row in rows:
+                if isinstance(row, np.ndarray):
+                    as_array(name, row)
 
 
 def _from_sequence(name: str, values: list[Any] | tuple[Any, ...]) -> NDArray[Any]:
-    _check_inner_arrays(name, values)
     # NumPy would turn [True, 2] into integers, and round the integer in [2**53 + 1, 0.5].
     objects = np.array(values, dtype=object)
+    _check_inner_arrays(name, values, objects.ndim - 1)
     types = set(map(type, objects.flat))
     if types & {list, tuple, np.ndarray} and any(np.ndim(item) for item in objects.flat):
         raise ValueError(f"{name} must be rectangular, but its rows differ in length")
