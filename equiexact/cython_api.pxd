@@ -18,6 +18,11 @@ cdef enum:
     LESS = 1
     TWO_SIDED = 2
 
+cdef enum:
+    STATISTIC_CHI2 = 0
+    STATISTIC_G = 1
+    STATISTIC_PROBABILITY = 2
+
 cdef int mean(double i, double M, double N, double *value, double *error) noexcept nogil
 cdef int var(double i, double M, double N, double *value, double *error) noexcept nogil
 cdef int cov(double i, double j, double M, double N, double *value, double *error) noexcept nogil
@@ -31,3 +36,6 @@ cdef int sf(double k, double i, double M, double N, double *value, double *error
 cdef int mle(double M, double S, double *N, double *error) noexcept nogil
 cdef int chi2_pvalue(size_t size, const int64_t *counts, double N, int alternative,
                      double max_seconds, double *pvalue, double *error) noexcept nogil
+cdef int multinomial_pvalue(size_t size, const int64_t *counts, const double *weights,
+                            int statistic, int alternative, double *pvalue,
+                            double *error) noexcept nogil

@@ -49,3 +49,10 @@ cdef int chi2_pvalue(size_t size, const int64_t *counts, double N, int alternati
                      double max_seconds, double *pvalue, double *error) noexcept nogil:
     return header.ee_chi2_pvalue(size, counts, N, <header.ee_alternative>alternative, max_seconds,
                                  pvalue, error)
+
+
+cdef int multinomial_pvalue(size_t size, const int64_t *counts, const double *weights,
+                            int statistic, int alternative, double *pvalue,
+                            double *error) noexcept nogil:
+    return header.ee_multinomial_pvalue(size, counts, weights, <header.ee_test_statistic>statistic,
+                                        <header.ee_alternative>alternative, pvalue, error)

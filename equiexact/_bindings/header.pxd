@@ -14,6 +14,9 @@ cdef extern from "equiexact.h" nogil:
     ctypedef enum ee_alternative:
         pass
 
+    ctypedef enum ee_test_statistic:
+        pass
+
     ee_isa ee_resolve_isa(ee_isa isa)
 
     int ee_mean(double i, double M, double N, double *value, double *error)
@@ -28,6 +31,9 @@ cdef extern from "equiexact.h" nogil:
     int ee_mle(double M, double S, double *N, double *error)
     int ee_chi2_pvalue(size_t size, const int64_t *counts, double N, ee_alternative alternative,
                        double max_seconds, double *pvalue, double *error)
+    int ee_multinomial_pvalue(size_t size, const int64_t *counts, const double *weights,
+                              ee_test_statistic statistic, ee_alternative alternative,
+                              double *pvalue, double *error)
 
     int ee_mean_array(size_t n, const double *i, const double *M, const double *N,
                       double *value, double *error, ee_isa isa)

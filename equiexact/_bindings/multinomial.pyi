@@ -1,0 +1,18 @@
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+LEAST_CHANCE: float
+
+class Test:
+    def __init__(
+        self, weights: NDArray[np.float64], statistic: int, request: Mapping[str, float]
+    ) -> None: ...
+    def run(
+        self, counts: NDArray[np.int64], rows: NDArray[np.int64], outcomes: NDArray[np.void]
+    ) -> int | None: ...
+
+def box_chance(
+    kinds: NDArray[np.float64], draws: float, max_seconds: float
+) -> tuple[float, float] | None: ...

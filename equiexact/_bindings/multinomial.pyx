@@ -1,0 +1,142 @@
+"""The test against stated chances, and the chance of a box."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport int64_t, uint64_t
+
+from .header cimport ee_isa
+from .isa import ISA
+
+
+cdef extern from "base/fpenv.h" nogil:
+    ctypedef struct ee_fp_state:
+        pass
+
+    ee_fp_state ee_fp_enter()
+    void ee_fp_leave(ee_fp_state saved)
+
+
+cdef extern from "multinomial/multinomial.h" nogil:
+    enum:
+        EE_OK
+        EE_TOO_LARGE
+        EE_NO_MEMORY
+
+    const double EE_LEAST_CHANCE
+
+    ctypedef enum ee_statistic:
+        pass
+
+    ctypedef struct ee_chances:
+        pass
+
+    ctypedef struct ee_tail:
+        double value
+        double error
+
+    ctypedef struct ee_box:
+        size_t count
+        const double *copies
+        const double *chances
+        const double *low
+        const double *high
+
+    ctypedef struct ee_outcome:
+        double statistic
+        double pvalue
+        double error
+        int64_t method
+
+    ctypedef struct ee_request:
+        int alternative
+        int method
+        int64_t resamples
+        uint64_t seed
+        double max_seconds
+
+    ctypedef struct ee_watch:
+        int (*should_stop)(void *context) noexcept nogil
+        void *context
+        double unpolled_seconds
+        bint stopped
+
+    int ee_chances_init(ee_chances *self, size_t size, const double *weights)
+    void ee_chances_free(ee_chances *self)
+    int ee_multinomial_test(const ee_chances *chances, const int64_t *counts,
+                            ee_statistic statistic, const ee_request *request, ee_isa isa,
+                            ee_watch *watch, ee_outcome *outcome)
+    int ee_box_chance(const ee_box *box, double draws, double max_seconds, ee_isa isa,
+                      ee_watch *watch, ee_tail *chance)
+
+
+cdef ee_isa isa = ISA
+
+LEAST_CHANCE = EE_LEAST_CHANCE
+
+
+cdef int _should_stop(void *interruptions) noexcept with gil:
+    """The list is shared by all threads that work on one call."""
+    try:
+        PyErr_CheckSignals()
+    except BaseException as cause:
+        (<list>interruptions).append(cause)
+    return len(<list>interruptions)
+
+
+cdef _raise_if_failed(int status, list interruptions):
+    if interruptions:
+        raise interruptions[0]
+    if status == EE_NO_MEMORY:
+        raise MemoryError
+
+
+cdef class Test:
+    """Tests of samples against one row of weights."""
+
+    cdef ee_chances chances
+    cdef ee_statistic statistic
+    cdef ee_request request
+    cdef list interruptions
+
+    def __cinit__(self, const double[::1] weights, int statistic, request):
+        self.statistic, self.request, self.interruptions = <ee_statistic>statistic, request, []
+        cdef ee_fp_state saved = ee_fp_enter()
+        cdef int status = ee_chances_init(&self.chances, weights.shape[0], &weights[0])
+        ee_fp_leave(saved)
+        _raise_if_failed(status, self.interruptions)
+        if status != EE_OK:
+            raise ValueError("the weights do not give chances")
+
+    def __dealloc__(self):
+        ee_chances_free(&self.chances)
+
+    def run(self, const int64_t[:, ::1] counts, const int64_t[::1] rows, ee_outcome[::1] outcomes):
+        """Fill the outcomes of some rows. Returns the first that was refused, or None."""
+        cdef ee_watch watch = ee_watch(_should_stop, <void *>self.interruptions, 0, False)
+        cdef ee_fp_state saved
+        cdef int status = EE_OK
+        cdef Py_ssize_t j = 0
+        with nogil:
+            saved = ee_fp_enter()
+            while j < rows.shape[0] and status == EE_OK:
+                status = ee_multinomial_test(&self.chances, &counts[rows[j], 0], self.statistic,
+                                             &self.request, isa, &watch, &outcomes[rows[j]])
+                j += 1
+            ee_fp_leave(saved)
+        _raise_if_failed(status, self.interruptions)
+        return None if status == EE_OK else rows[j - 1]
+
+
+def box_chance(const double[:, ::1] kinds, double draws, double max_seconds):
+    """The chance and its error, or None if refused. The rows are copies, chances, low and high."""
+    cdef ee_box box = ee_box(kinds.shape[1], &kinds[0, 0], &kinds[1, 0], &kinds[2, 0], &kinds[3, 0])
+    cdef list interruptions = []
+    cdef ee_watch watch = ee_watch(_should_stop, <void *>interruptions, 0, False)
+    cdef ee_tail chance
+    cdef ee_fp_state saved
+    cdef int status
+    with nogil:
+        saved = ee_fp_enter()
+        status = ee_box_chance(&box, draws, max_seconds, isa, &watch, &chance)
+        ee_fp_leave(saved)
+    _raise_if_failed(status, interruptions)
+    return None if status == EE_TOO_LARGE else (chance.value, chance.error)
