@@ -27,6 +27,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "._inference.uniformity": "uniformity_test",
         "._inference.planning": "power sample_size",
         "._inference.unevenness": "unevenness",
+        "._inference.multinomial": "multinomial_test multinomial_box",
         "._validation.api": "validate assert_valid",
         "._tables.reading": "read_table",
         "._support.paths": "get_include get_library_dir",

@@ -17,6 +17,7 @@ from ._distributions.ranks import rank_frequencies
 from ._fallback import AccuracyWarning, Evaluation
 from ._inference.criterion import criterion
 from ._inference.estimate import estimate, richness
+from ._inference.multinomial import multinomial_box, multinomial_test
 from ._inference.planning import power, sample_size
 from ._inference.unevenness import unevenness
 from ._inference.uniformity import uniformity_test
@@ -49,6 +50,8 @@ __all__ = [
     "max_count",
     "mean",
     "min_count",
+    "multinomial_box",
+    "multinomial_test",
     "occupancy",
     "peak",
     "plot",
