@@ -201,7 +201,7 @@ static ee_status one_tail(test_run *run, ee_method method, ee_side side, double 
     if (method == EE_EXACT)
         return exact_tail(run, side, score, tail);
     if (!run->approximation.table.expected &&
-        ee_approximation_init(&run->approximation, &run->self->law) != EE_OK)
+        ee_approximation_init(&run->approximation, &run->self->law, run->self->isa) != EE_OK)
         return EE_NO_MEMORY;
     *tail = ee_approximate_tail(&run->approximation, side, score);
     return EE_OK;

@@ -103,7 +103,8 @@ typedef struct {
     ee_isa isa; /* of the sums over the table; EE_ISA_BEST unless its owner sets another */
 } ee_cell_table;
 
-/* A table whose stride is above 1 samples a smooth law and serves only for its moments. */
+/* Up to this rate, a table of every count has under 25,000 entries. One whose stride is above 1
+ * samples a smooth law, and serves only for approximations. */
 #define EE_MAX_UNIT_STRIDE_RATE 1e5
 
 ee_status ee_cell_table_init(ee_cell_table *table, const ee_null *law, double depth, double stride);

@@ -22,9 +22,14 @@ def test_a_bent_coin_has_the_binomial_power():
     assert result.to_frame().shape == (4, 3)
 
 
-def test_the_triangular_law_has_the_published_power():
+def test_the_power_against_the_papers_triangular_law_equals_a_plain_simulation():
+    rng, size = np.random.default_rng(0), 4000
     result = ee.power(TRIANGULAR, [100, 200, 300], rng=1)
-    np.testing.assert_allclose(result.power, [0.15, 0.57, 0.92], atol=0.04)
+    for M, power, error in zip(result.M, result.power, result.error, strict=True):
+        rejected = ee.uniformity_test(rng.multinomial(M, TRIANGULAR, size)).pvalue <= 0.05
+        assert abs(power - rejected.mean()) <= 4 * math.hypot(error, rejected.std() / size**0.5)
+    # The figures that docs/calibration.md gives from 10,000 samples.
+    np.testing.assert_allclose(result.power, [0.15, 0.55, 0.92], atol=0.04)
 
 
 @pytest.mark.parametrize("alternative", ["greater", "less", "two-sided"])

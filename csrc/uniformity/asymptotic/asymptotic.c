@@ -1,10 +1,13 @@
 /* Approximate tails of a score, for sparse as well as dense samples.
  *
- * The cumulants given M are those of the saddlepoint approximation to the conditional cumulant
- * function; for a few large counts they become those of the chi-square law. An upper tail blends
- * the gamma and lognormal laws of the right skewness so as to match the kurtosis. Far out it is
- * carried by one large count, whose chance is summed directly. A lower tail uses the double
- * saddlepoint formula of Skovgaard (1987). Each is moved by half the gap between attainable scores.
+ * In the body of the law, a gamma law with three matching cumulants serves. As the counts grow it
+ * becomes the chi-square law, and then serves ever farther out. Other tails come from the double
+ * saddlepoint formula of Skovgaard (1987), which needs a cumulant function. That of chi2 diverges
+ * on the upper side, where one large count can carry the whole tail. The counts are therefore cut
+ * where one of them brings half of the excess score, or lower until the tilted law has one peak,
+ * and larger counts are summed directly.
+ *
+ * The factors in the error estimates are empirical: `python -m benchmarks.study_asymptotic`.
  */
 #include "uniformity/asymptotic/asymptotic.h"
 
@@ -12,172 +15,205 @@
 
 #include "uniformity/tilt.h"
 
-#define TABLE_DEPTH 745.0
-#define MOMENT_DEPTH 40.0
+/* The gamma law serves at least down to this tail. */
+#define BODY 0.02
+/* From this variance on, counts are called large: nearly normal, and free of truncation. */
+#define LARGE_VARIANCE 20
+#define LOG_UNDERFLOW (-760.0)
+/* Counts above the cut are expected in fewer cells than this, so that two seldom occur. */
+#define RARE_CELLS 0.05
+/* A tilted law is far from normal once it rises again by this logarithm after a valley. */
+#define SECOND_PEAK 2.0
+#define MAX_CUTS 8
 
-static ee_band likely_counts(const ee_cell_table *table)
+static double gamma_tail(const double cumulants[4], ee_side side, double score)
 {
-    ee_band band = ee_band_up_to(table->size - 1);
-    while (band.low.last > table->base_index + 3 &&
-           table->log_expected[band.low.last] < -MOMENT_DEPTH)
-        band.low.last--;
-    return band;
-}
-
-/* The score of a cell less its regression on the count, which the condition on M takes away. */
-static double residual(const ee_approximation *self, int j)
-{
-    return self->table.score[j] - self->cell_score - self->slope * self->table.offset[j];
-}
-
-static void leading_cumulants(ee_approximation *self, const ee_band *band)
-{
-    const ee_cell_table *table = &self->table;
-    double n = table->law.cells, second = 0, third = 0, fourth = 0, with_count = 0;
-    ee_tilt flat = ee_tilt_at(table, band, 0, 0, false);
-    self->cell_score = flat.mean / n;
-    self->cell_variance = flat.draws_variance / n;
-    self->slope = flat.covariance / flat.draws_variance;
-    for (int j = 0; j <= band->low.last; j++) {
-        double r = residual(self, j), square = table->expected[j] * r * r;
-        second += square;
-        third += square * r;
-        fourth += square * r * r;
-        with_count += square * table->offset[j];
-    }
-    self->cumulants[1] = flat.mean;
-    self->cumulants[2] = second;
-    self->cumulants[3] = third;
-    self->cumulants[4] =
-        fourth - 3 * second * second / n - 3 * with_count * with_count / flat.draws_variance;
-}
-
-/* Adds the derivatives of -log(variance of the draws)/2 along the centred tilts. */
-static void correct_cumulants(ee_approximation *self, const ee_band *band)
-{
-    const ee_cell_table *table = &self->table;
-    double unit = ee_score_unit(&table->law), *cumulants = self->cumulants;
-    if (cumulants[2] < 1e-3 * unit * unit)
-        return;
-    double step = 0.01 / fmax(unit, sqrt(cumulants[2] / table->law.cells)), at[5];
-    ee_tilt flat = ee_tilt_at(table, band, 0, 0, false);
-    for (int j = 0; j < 5; j++) {
-        ee_tilt tilt = ee_tilt_centred(table, band, &flat, (j - 2) * step, 1e-26);
-        at[j] = -0.5 * log(tilt.draws_variance / flat.draws_variance);
-    }
-    double differences[5] = {
-        0,
-        (at[0] - at[4] + 8 * (at[3] - at[1])) / 12,
-        at[1] + at[3] - 2 * at[2],
-        (at[4] - at[0]) / 2 - (at[3] - at[1]),
-        at[0] + at[4] - 4 * (at[1] + at[3]) + 6 * at[2],
-    };
-    for (int order = 1; order <= 4; order++) {
-        double corrected = cumulants[order] + differences[order] / pow(step, order);
-        /* In a tiny sample the correction is not small, and could change the sign. */
-        cumulants[order] = fmax(corrected, cumulants[order] / 4);
-    }
-}
-
-ee_status ee_approximation_init(ee_approximation *self, const ee_null *law)
-{
-    double stride = law->rate > EE_MAX_UNIT_STRIDE_RATE ? floor(sqrt(law->rate) / 4) : 1;
-    if (ee_cell_table_init(&self->table, law, TABLE_DEPTH, stride) != EE_OK)
-        return EE_NO_MEMORY;
-    ee_band band = likely_counts(&self->table);
-    leading_cumulants(self, &band);
-    correct_cumulants(self, &band);
-    return EE_OK;
-}
-
-/* A blend of two laws, and how far they lie apart. */
-static ee_tail fitted_tail(const ee_approximation *self, ee_side side, double score)
-{
-    const double *cumulants = self->cumulants;
-    double deviation = sqrt(cumulants[2]), z = (score - cumulants[1]) / deviation;
+    double deviation = sqrt(cumulants[2]);
     double skewness = fmax(cumulants[3] / cumulants[2] / deviation, 1e-12);
-    double gamma = ee_gamma_tail(side, z, skewness);
-    double lognormal = ee_lognormal_tail(side, z, skewness);
-    double of_gamma = 1.5 * skewness * skewness, of_lognormal = ee_lognormal_kurtosis(skewness);
-    double share = (cumulants[4] / cumulants[2] / cumulants[2] - of_gamma) /
-                   (of_lognormal - of_gamma);
-    double value = gamma + fmin(fmax(share, 0), 1) * (lognormal - gamma);
-    /* The two differ by one unit of `share`, so what the blend cannot match is that many units. */
-    double unmatched = fmin(fabs(share - fmin(fmax(share, 0), 1)), 3) + 0.5 * fmin(1, skewness);
-    return (ee_tail){value, fabs(lognormal - gamma) * unmatched};
+    return ee_gamma_tail(side, (score - cumulants[1]) / deviation, skewness);
 }
 
-/* The chance of a rare large count, with the other cells making up the rest of the score. */
-static double single_count_tail(const ee_approximation *self, double score, double at_least)
+/* The relative error of the gamma law in the smaller of its tails. */
+static double gamma_error(const ee_approximation *self, double score)
+{
+    const ee_null *law = &self->table.law;
+    const double *cumulants = self->cumulants;
+    double z = (score - cumulants[1]) / sqrt(cumulants[2]), scale = cumulants[3] / cumulants[2] / 2;
+    /* Edgeworth's term for the kurtosis that it fails to match. */
+    double unmatched = (cumulants[4] / cumulants[2] - 6 * scale * scale) / cumulants[2];
+    double by_kurtosis = fabs(unmatched) * (8 + z * z * z * z) / 12;
+    if (self->cell_variance < LARGE_VARIANCE)
+        return by_kurtosis;
+    /* Large counts follow the chi-square law but for terms in 1/variance. For chi2 = X they grow
+     * like X^3 (n - 2) / (12 n (n + 1) (n + 3)), which is doubled here. For the other statistics,
+     * what three cumulants miss is of second order. */
+    double n = law->cells, X = (n - 1) * fmax(1, score / cumulants[1]);
+    double small = 1 / self->cell_variance, far = X * X * small / n;
+    if (law->statistic == EE_CHI2)
+        far += X * X * (X * (n - 2) / ((n + 1) * (n + 3)) + 1 / n) / (6 * n);
+    return X / n * fmin(1, 6 / n) * small + fmin(far * small, 2 * by_kurtosis);
+}
+
+/* Barndorff-Nielsen's form of the saddlepoint tail. */
+static double tail_from_roots(ee_side side, double root, double wald)
+{
+    return ee_normal_tail(side, root + log(wald / root) / root);
+}
+
+/* For n large counts the formula is off by as much as it is for the chi-square law itself, at the
+ * tilt that multiplies their variance by the same `growth`. This is the factor that undoes it. */
+static double few_cells_factor(double n, ee_side side, double growth)
+{
+    double root = side * sqrt(2 * ee_deviance_at(n / 2, n * growth / 2, n * (1 - growth) / 2));
+    double formula = tail_from_roots(side, root, (growth - 1) * sqrt(n * growth / 2));
+    double z = (n * growth - (n - 1)) / sqrt(2 * (n - 1));
+    return formula > 1e-300 ? ee_gamma_tail(side, z, sqrt(8 / (n - 1))) / formula : 1;
+}
+
+static ee_tilt saddle_up_to(const ee_cell_table *table, int cut, ee_side side, double score)
+{
+    ee_band band = ee_band_up_to(cut);
+    return ee_tilt_saddle(table, &band, side, score, LOG_UNDERFLOW, 1e-10);
+}
+
+/* The chance of the tail with no count above the cut; nan where the formula does not hold. */
+static double saddlepoint_tail(const ee_cell_table *table, int cut, ee_tilt tilt, ee_side side,
+                               double score)
+{
+    if (ee_tilt_bound(&tilt, score) < LOG_UNDERFLOW)
+        return 0;
+    /* A table with a stride no longer resolves a law that the tilt has made narrow. */
+    if (table->stride > 1 && tilt.draws_variance < table->law.cells * pow(table->stride, 2))
+        return NAN;
+    ee_band band = ee_band_up_to(cut);
+    ee_tilt flat = ee_tilt_centred(table, &band, &(ee_tilt){0}, 0, 1e-10);
+    flat = ee_tilt_at(table, &band, flat.s, 0, true);
+    tilt = ee_tilt_at(table, &band, tilt.s, tilt.theta, true);
+    double root = side * sqrt(2 * (flat.log_mass - ee_tilt_bound(&tilt, score)));
+    if (!(fabs(root) > 0.1))
+        return NAN;
+    /* Whole scores turn theta into 2 sinh(theta / 2), from the sum of a geometric series. */
+    double unit = ee_score_unit(&table->law), theta = 2 * sinh(tilt.theta * unit / 2) / unit;
+    double growth = tilt.draws_variance / flat.draws_variance, n = table->law.cells;
+    double tail = tail_from_roots(side, root, theta * sqrt(ee_tilt_spread(&tilt) * growth));
+    if (cut == table->size - 1 && flat.draws_variance > LARGE_VARIANCE * n && n < 100)
+        return tail * few_cells_factor(n, side, growth);
+    return tail * exp(flat.log_mass);
+}
+
+/* The index of the valley before a second peak of the tilted law, or else the cut itself. */
+static int valley_below(const ee_cell_table *table, int cut, const ee_tilt *tilt)
+{
+    int valley = cut;
+    double peak = -INFINITY, lowest = INFINITY, rise = 0;
+    for (int j = table->base_index; j <= cut; j++) {
+        double level = table->log_expected[j] + tilt->s * table->offset[j] +
+                       tilt->theta * table->score[j];
+        if (level > peak && valley == cut) {
+            peak = level;
+        } else if (level < lowest) {
+            lowest = level;
+            valley = j;
+        }
+        rise = fmax(rise, level - lowest);
+    }
+    return rise > SECOND_PEAK ? valley : cut;
+}
+
+/* Lowers the cut towards `wanted`, while larger counts stay rare. */
+static int lowered_cut(const ee_cell_table *table, int wanted)
+{
+    int cut = table->size - 1;
+    for (double rare = 0; cut > wanted && cut > table->base_index + 2; cut--)
+        if ((rare += table->expected[cut]) >= RARE_CELLS)
+            break;
+    return cut;
+}
+
+/* The chance of the tail with one count above the cut, the other cells making up the rest. */
+static double large_count_tail(const ee_approximation *self, int cut, double score)
 {
     const ee_cell_table *table = &self->table;
-    double n = table->law.cells, excess = table->law.draws - table->law.least * n;
-    double dispersion = self->cell_variance * n / excess, sum = 0, rare = 0;
-    for (int j = table->size - 1; j > table->base_index + 1; j--) {
-        double rest = excess - (table->first + j - table->law.least);
-        if ((rare += table->expected[j]) > 0.05)
+    const ee_null *law = &table->law;
+    /* The draws of the other cells, above their least, are taken as binomial or Poisson, with a
+     * dispersion that makes up for the truncation. */
+    double n = law->cells, mean = (law->draws - law->least * n) * (1 - 1 / n), sum = 0;
+    double places = (law->occasions - law->least) * (n - 1), variance = mean * (1 - mean / places);
+    double dispersion = self->cell_variance * (n - 1) / variance;
+    for (int j = cut + 1; j < table->size && table->expected[j] >= 1e-6 * sum; j++) {
+        double gap = -table->offset[j], rest = fmax(0, mean + gap);
+        if (mean + gap < -0.5)
             break;
-        if (rest < 0 || table->expected[j] < 1e-6 * at_least)
-            continue;
-        double deviance = ee_deviance_at(rest, excess - excess / n, -table->offset[j]);
-        double given_draws = exp(-deviance / dispersion) * sqrt(excess / (rest + 0.16));
-        double left = score - residual(self, j) * n / (n - 1);
-        double others = left <= 0 ? 1 : fitted_tail(self, EE_UPPER, left).value;
-        sum += table->expected[j] * given_draws * others;
+        double deviance = ee_deviance_at(rest, mean, rest - mean);
+        if (ee_has_occasions(law))
+            deviance += ee_deviance_at(places - rest, places - mean, mean - rest);
+        double spread = (rest + 0.16) * (1 - rest / places) / variance;
+        double given_draws = exp(-deviance / dispersion) / sqrt(spread * (1 - 1 / n));
+
+        /* They have one degree of freedom fewer, and their score scales with their variance. */
+        double share = (n - 2) / (n - 1), left = score - ee_residual_score(self, j) * n / (n - 1);
+        double others[4] = {0, self->cumulants[1], self->cumulants[2] * share * pow(spread, 2),
+                            self->cumulants[3] * share * pow(spread, 3)};
+        sum += table->expected[j] * given_draws * gamma_tail(others, EE_UPPER, left);
     }
     return sum;
 }
 
-static double saddlepoint_lower_tail(const ee_approximation *self, double score)
+/* The relative error of the saddlepoint formula, which is largest for few degrees of freedom. */
+static double saddlepoint_error(const ee_null *law) { return 0.02 + 1.5 / law->cells; }
+
+static ee_tail far_tail(const ee_approximation *self, ee_side side, double score)
 {
     const ee_cell_table *table = &self->table;
-    ee_band band = ee_band_up_to(table->size - 1);
-    ee_tilt tilt = ee_tilt_saddle(table, &band, EE_LOWER, score, -760, 1e-10);
-    tilt = ee_tilt_at(table, &band, tilt.s, tilt.theta, true);
-    double root = -sqrt(-2 * ee_tilt_bound(&tilt, score)), unit = ee_score_unit(&table->law);
-    if (!(root < -0.1))
-        return NAN;
-    if (root < -38.6)
-        return 0;
-    double ratio = tilt.draws_variance / (self->cell_variance * table->law.cells);
-    double wald = 2 * sinh(tilt.theta * unit / 2) / unit * sqrt(ee_tilt_spread(&tilt) * ratio);
-    return ee_normal_tail(EE_LOWER, root + log(wald / root) / root);
-}
-
-/* Two cells attain only squares. The gaps close quickly as cells are added. */
-static double gap_near(const ee_null *law, double score)
-{
-    double unit = ee_score_unit(law);
-    return unit * (2 * pow(fmax(1, score / unit), 0.5 / (law->cells - 1)) - 1);
+    int cut = table->size - 1, half = table->base_index;
+    while (half < cut && ee_residual_score(self, half + 1) <= (score - self->cumulants[1]) / 2)
+        half++;
+    ee_tilt tilt = saddle_up_to(table, cut, side, score);
+    for (int cuts = 0; cuts < MAX_CUTS && side == EE_UPPER; cuts++) {
+        int valley = valley_below(table, cut, &tilt);
+        int next = lowered_cut(table, cut > half ? half : (valley + cut) / 2);
+        if (valley == cut || next == cut)
+            break;
+        tilt = saddle_up_to(table, cut = next, side, score);
+    }
+    double bulk = saddlepoint_tail(table, cut, tilt, side, score);
+    double large = large_count_tail(self, cut, score), relative = saddlepoint_error(&table->law);
+    if (large > 0)
+        relative += 0.03 + 0.3 * sqrt(large / (bulk + large));
+    return (ee_tail){bulk + large, (bulk + large) * relative};
 }
 
 static ee_tail smooth_tail(const ee_approximation *self, ee_side side, double score)
 {
-    ee_tail tail = fitted_tail(self, side, score);
-    double other = NAN;
-    if (self->table.stride > 1)
-        return tail;
-    if (side == EE_LOWER && tail.value < 0.25)
-        other = saddlepoint_lower_tail(self, score);
-    /* For a few large counts the saddlepoint is too low, by at most this factor. The fit is then
-     * the chi-square law, which fails only near the most even sample. */
-    double cells = self->table.law.cells;
-    if (self->table.law.rate >= 20 && other < tail.value)
-        other = fmin(tail.value, other * (1 + 5 / (cells * cells)));
-    if (side == EE_UPPER && tail.value < 0.05 && cells > 4)
-        other = fmax(tail.value, single_count_tail(self, score, tail.value));
-    if (!isnan(other))
-        tail = (ee_tail){other, fmin(other, tail.error + fabs(other - tail.value))};
-    return tail;
+    double value = gamma_tail(self->cumulants, side, score), relative = gamma_error(self, score);
+    ee_tail fitted = {value, relative * fmin(value, 1 - value)};
+    const ee_null *law = &self->table.law;
+    if (value > BODY || relative < saddlepoint_error(law) / 2 || law->cells == 2)
+        return fitted;
+    ee_tail far = far_tail(self, side, score);
+    return isnan(far.value) ? fitted : far;
 }
 
 ee_tail ee_approximate_tail(const ee_approximation *self, ee_side side, double score)
 {
     const ee_null *law = &self->table.law;
-    double unit = ee_score_unit(law);
-    double gap = gap_near(law, side == EE_UPPER ? score : score + unit);
-    ee_tail tail = smooth_tail(self, side, score - side * gap / 2);
-    /* The probability within a quarter of a gap stands for the error of smoothing the steps. */
-    double step = fabs(tail.value - smooth_tail(self, side, score - side * gap / 4).value);
-    return (ee_tail){fmin(1, tail.value), fmin(1, tail.error + step + 1e-5 * tail.value)};
+    /* Two cells attain only squares. For more, the attainable scores are a unit apart on average,
+     * but so unevenly filled that the steps are like those of a wider gap. */
+    double unit = ee_score_unit(law), units = fmax(1, score / unit + (side == EE_LOWER));
+    double gap = unit * (2 * pow(units, 0.5 / (law->cells - 1)) - 1);
+    /* The samples that tie with the observed one belong to the tail, so the smooth law is cut half
+     * a step before them. With large counts, G and the probability have no ties to speak of. */
+    bool has_ties = law->statistic == EE_CHI2 || self->cell_variance < 1;
+    double start = score - side * (law->cells == 2 ? gap : has_ties * unit) / 2;
+    ee_tail tail = smooth_tail(self, side, start);
+    /* The probability within a gap stands for the error of smoothing the steps. From eight cells
+     * on, chi2 takes every whole score about as often as the next, and the error is its square. */
+    double step = 2 * fabs(tail.value - smooth_tail(self, side, start + gap / 2).value);
+    if (law->statistic == EE_CHI2 && law->cells >= 8 && step < 4 * tail.value)
+        step *= step / (4 * tail.value);
+    /* A score that hardly varies by a unit is a sum of a few rare jumps, and far from smooth. */
+    if (self->cumulants[2] < unit * unit)
+        step = fmax(step, fmin(tail.value, 1 - tail.value));
+    double error = tail.error + step + 1e-5 * tail.value + EE_UNDERFLOW_ERROR;
+    return (ee_tail){fmin(1, tail.value), fmin(1, error)};
 }

@@ -1,4 +1,4 @@
-/* Tails of standardised gamma and lognormal laws, to about five digits.
+/* Tails of the standardised gamma law, to about five digits.
  *
  * The gamma tail comes from its series below the mean and its continued fraction above it, or for
  * a large shape from the saddlepoint formula of Lugannani and Rice (1980).
@@ -41,21 +41,4 @@ double ee_gamma_tail(ee_side side, double z, double skewness)
         fraction = k * (k - shape) / (x + 2 * k + 1 - shape - fraction);
     double upper = front / (x + 1 - shape - fraction);
     return side == EE_UPPER ? upper : 1 - upper;
-}
-
-/* The coefficient of variation v of the lognormal law, for which skewness = 3v + v^3. */
-static double variation(double skewness) { return 2 * sinh(asinh(skewness / 2) / 3); }
-
-double ee_lognormal_tail(ee_side side, double z, double skewness)
-{
-    double v = variation(skewness), deviation = sqrt(log1p(v * v));
-    if (z * v <= -1)
-        return side == EE_UPPER;
-    return ee_normal_tail(side, log1p(z * v) / deviation + deviation / 2);
-}
-
-double ee_lognormal_kurtosis(double skewness)
-{
-    double v2 = variation(skewness) * variation(skewness);
-    return v2 * (16 + v2 * (15 + v2 * (6 + v2)));
 }
