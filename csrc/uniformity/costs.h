@@ -17,6 +17,8 @@
 #define EE_TOP_UP_VARIATE_SECONDS 1.2e-08 /* a tabled count or an added draw, when topping up */
 #define EE_SPLIT_VARIATE_SECONDS 3.0e-07  /* a binomial variate with a law of its own */
 #define EE_RECORD_SECONDS 1.3e-08         /* a record, when sampling occasion by occasion */
+#define EE_FOURIER_SECONDS 1.0e-10        /* an instruction for one row of a Fourier grid */
+#define EE_RECURRENCE_TERM_SECONDS 3e-10  /* a term of the recurrence for few repeats */
 
 /* Budgets, which are policy. "auto" aims to answer within 2 s, and may try an exact method before
  * a simulation, on a machine somewhat slower than the one that was timed. */
@@ -42,5 +44,13 @@
 #define EE_MAX_LISTED_SPECTRA 1e5
 /* From this mean count on, the error of an asymptotic G is below the noise of 10,000 resamples. */
 #define EE_MAX_SIMULATED_RATE 1000
+/* About what the least Fourier sums take, for the body of a law and for a far tail. The recurrence
+ * for few repeats goes first where it is cheaper. */
+#define EE_LEAST_BODY_SECONDS 1e-4
+#define EE_LEAST_PLAN_SECONDS 8e-4
+/* For a band that costs less, looking for a cheaper split takes longer than it saves. */
+#define EE_SPLIT_BAND_SECONDS 1.5e-3
+/* A law whose body costs more is worth bounding first, and not worth a grid that may fall short. */
+#define EE_COSTLY_BODY_SECONDS 0.05
 
 #endif

@@ -14,12 +14,6 @@
 #define ALWAYS_PRECISE_CELLS 1e8
 #define MAX_ITERATIONS 100
 
-/* One cell, confined to a range. */
-typedef struct {
-    double log_mass, magnitude;
-    double offset, score, offset_variance, covariance, score_variance;
-} cell_moments;
-
 static inline double exponent_at(const ee_cell_table *table, int j, double s, double theta)
 {
     return s * table->offset[j] + theta * table->score[j];
@@ -39,56 +33,26 @@ static int heaviest(const ee_cell_table *table, ee_range range, double s, double
     return best;
 }
 
-static cell_moments moments_in(const ee_cell_table *table, ee_range range, double s, double theta)
+double ee_tilted_change(const ee_cell_table *table, ee_range range, int j, double s, double theta)
 {
-    double top, log_cells = log(table->law.cells);
-    int centre = heaviest(table, range, s, theta, &top);
-    double mass = 0, magnitude = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0;
-    for (int j = range.first; j <= range.last; j++) {
-        double exponent = table->log_expected[j] + exponent_at(table, j, s, theta) - top;
-        if (exponent < -45 - 2 * log_cells)
-            continue;
-        double weight = exp(exponent);
-        double dx = (j - centre) * table->stride, dy = table->score[j] - table->score[centre];
-        mass += weight;
-        magnitude += weight * (fabs(s * table->offset[j]) + fabs(theta * table->score[j]));
-        x += weight * dx;
-        y += weight * dy;
-        xx += weight * dx * dx;
-        xy += weight * dx * dy;
-        yy += weight * dy * dy;
-    }
-    x /= mass;
-    y /= mass;
-    return (cell_moments){
-        .log_mass = top - log_cells + log(mass),
-        .magnitude = magnitude / mass,
-        .offset = table->offset[centre] + x,
-        .score = table->score[centre] + y,
-        .offset_variance = xx / mass - x * x,
-        .covariance = xy / mass - x * y,
-        .score_variance = yy / mass - y * y,
-    };
+    if (j < range.first || j > range.last)
+        return -table->expected[j];
+    double exponent = exponent_at(table, j, s, theta);
+    return exponent > 1 ? exp(table->log_expected[j] + exponent) - table->expected[j]
+                        : table->expected[j] * expm1(exponent);
 }
 
 /* The tilted mass of one cell less 1, summed from the change in each term. */
 static double mass_change(const ee_cell_table *table, ee_range range, double s, double theta)
 {
     double change = 0;
-    for (int j = table->size - 1; j >= 0; j--) {
-        double exponent = exponent_at(table, j, s, theta);
-        if (j < range.first || j > range.last)
-            change -= table->expected[j];
-        else if (exponent > 1)
-            change += exp(table->log_expected[j] + exponent) - table->expected[j];
-        else
-            change += table->expected[j] * expm1(exponent);
-    }
+    for (int j = table->size - 1; j >= 0; j--)
+        change += ee_tilted_change(table, range, j, s, theta);
     return change / table->law.cells;
 }
 
-static void add_high_cells(ee_tilt *tilt, double n, const cell_moments *low,
-                           const cell_moments *high)
+static void add_high_cells(ee_tilt *tilt, double n, const ee_cell_moments *low,
+                           const ee_cell_moments *high)
 {
     tilt->log_odds = high->log_mass - low->log_mass;
     double count = 1, count_variance = 0;
@@ -117,7 +81,7 @@ ee_tilt ee_tilt_at(const ee_cell_table *table, const ee_band *band, double s, do
                    bool precise)
 {
     double n = table->law.cells;
-    cell_moments low = moments_in(table, band->low, s, theta);
+    ee_cell_moments low = EE_DISPATCH(table->isa, ee_moments_in)(table, band->low, s, theta);
     double roundings = 2 + 2 * log(n);
     if ((precise || n > ALWAYS_PRECISE_CELLS) && fabs(low.log_mass) < 0.5) {
         low.log_mass = log1p(mass_change(table, band->low, s, theta));
@@ -136,7 +100,7 @@ ee_tilt ee_tilt_at(const ee_cell_table *table, const ee_band *band, double s, do
         .score_variance = n * low.score_variance,
     };
     if (ee_has_high(band)) {
-        cell_moments high = moments_in(table, band->high, s, theta);
+        ee_cell_moments high = EE_DISPATCH(table->isa, ee_moments_in)(table, band->high, s, theta);
         add_high_cells(&tilt, n, &low, &high);
     }
     return tilt;
@@ -199,32 +163,35 @@ static bool holds_the_draws(const ee_cell_table *table, const ee_band *band)
            n * (top.last - base) >= surplus;
 }
 
-ee_tilt ee_tilt_saddle(const ee_cell_table *table, const ee_band *band, ee_side side, double score,
-                       double negligible, double tolerance)
+ee_tilt ee_tilt_saddle_from(const ee_cell_table *table, const ee_band *band, const ee_tilt *start,
+                            ee_side side, double score, double negligible, double tolerance)
 {
-    ee_tilt tilt = {.log_mass = -INFINITY};
     if (!holds_the_draws(table, band))
-        return tilt;
-    tilt = ee_tilt_centred(table, band, &tilt, 0, tolerance);
-    if (side * (score - tilt.mean) <= 0)
-        return tilt;
+        return (ee_tilt){.log_mass = -INFINITY};
+    ee_tilt tilt = ee_tilt_centred(table, band, start, start->theta, tolerance), best = tilt;
 
-    ee_tilt best = tilt;
+    /* An upper tilt must stay near that which makes the largest count common. */
     double first_step = side == EE_UPPER ? 16 / (table->score[band->low.last] + 1) : 1;
     bracket range = {-INFINITY, INFINITY, first_step / ee_score_unit(&table->law), INFINITY};
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         double slope = tilt.mean - regression(&tilt) * tilt.gap - score;
         double spread = ee_tilt_spread(&tilt);
-        if (slope * slope <= tolerance * spread || ee_tilt_bound(&best, score) < negligible)
+        bool mean_is_in_tail = tilt.theta == 0 && side * slope >= 0;
+        if (mean_is_in_tail || slope * slope <= tolerance * spread ||
+            ee_tilt_bound(&best, score) < negligible)
             break;
         double theta = next_point(&range, tilt.theta, slope, spread);
-        if (side * theta <= 0)
-            break;
-        tilt = ee_tilt_centred(table, band, &best, theta, tolerance);
+        tilt = ee_tilt_centred(table, band, &best, side * theta > 0 ? theta : 0, tolerance);
         if (ee_tilt_bound(&tilt, score) <= ee_tilt_bound(&best, score) + tolerance)
             best = tilt;
     }
     return best;
+}
+
+ee_tilt ee_tilt_saddle(const ee_cell_table *table, const ee_band *band, ee_side side, double score,
+                       double negligible, double tolerance)
+{
+    return ee_tilt_saddle_from(table, band, &(ee_tilt){0}, side, score, negligible, tolerance);
 }
 
 void ee_tilt_weights(const ee_cell_table *table, ee_range range, const ee_tilt *tilt,
@@ -235,13 +202,13 @@ void ee_tilt_weights(const ee_cell_table *table, ee_range range, const ee_tilt *
     /* Where the weights fit a double unscaled, the large logarithm of N is never rounded. */
     bool unscaled = fabs(top - table->log_expected[centre]) < 50 && top > -50;
     for (int j = range.first; j <= range.last; j++) {
-        double exponent = exponent_at(table, j, tilt->s, tilt->theta);
+        double exponent = exponent_at(table, j, tilt->s, tilt->theta), weight;
         if (unscaled && table->log_expected[j] > -100)
-            weights[j] = table->expected[j] * exp(exponent);
+            weight = table->expected[j] * exp(exponent);
         else
-            weights[j] = exp(table->log_expected[j] + exponent - (unscaled ? 0 : top));
-        mass += weights[j];
+            weight = exp(table->log_expected[j] + exponent - (unscaled ? 0 : top));
+        mass += weights[j - range.first] = weight;
     }
-    for (int j = range.first; j <= range.last; j++)
+    for (int j = 0; j < ee_range_size(range); j++)
         weights[j] /= mass;
 }

@@ -2,6 +2,7 @@
 #ifndef EE_TILT_H
 #define EE_TILT_H
 
+#include "base/isa.h"
 #include "uniformity/null_law.h"
 
 /* Indices of a cell table, both ends included. */
@@ -30,6 +31,16 @@ typedef struct {
     double draws_variance, covariance, score_variance;
 } ee_tilt;
 
+/* One tilted cell, confined to a range. */
+typedef struct {
+    double log_mass;
+    double magnitude; /* the mean of |s offset| + |theta score|, which sets the rounding error */
+    double offset, score, offset_variance, covariance, score_variance;
+} ee_cell_moments;
+
+EE_DECLARE_LANES(ee_cell_moments, ee_moments_in,
+                 (const ee_cell_table *table, ee_range range, double s, double theta));
+
 /* With `precise`, log_mass keeps its absolute accuracy for any number of cells. */
 ee_tilt ee_tilt_at(const ee_cell_table *table, const ee_band *band, double s, double theta,
                    bool precise);
@@ -51,7 +62,14 @@ static inline double ee_tilt_bound(const ee_tilt *tilt, double score)
 ee_tilt ee_tilt_saddle(const ee_cell_table *table, const ee_band *band, ee_side side, double score,
                        double negligible, double tolerance);
 
-/* The tilted law of one cell within `range`, written at the indices of the table. */
+/* The same, searching from the tilt of a similar band. */
+ee_tilt ee_tilt_saddle_from(const ee_cell_table *table, const ee_band *band, const ee_tilt *start,
+                            ee_side side, double score, double negligible, double tolerance);
+
+/* How a tilt and the restriction to `range` change the cells expected at index j. */
+double ee_tilted_change(const ee_cell_table *table, ee_range range, int j, double s, double theta);
+
+/* The tilted law of one cell within `range`, from its first count on. */
 void ee_tilt_weights(const ee_cell_table *table, ee_range range, const ee_tilt *tilt,
                      double *weights);
 

@@ -5,41 +5,64 @@
  */
 #include <math.h>
 
-#include "uniformity/chi2/pairs.h"
+#include "uniformity/chi2/piece.h"
+#include "uniformity/costs.h"
 
-#define MAX_ROWS 0x1p22
-#define MAX_COLUMNS 0x1p19
+/* These keep the series to 64 MB, the nodes of four rows to about 100 MB, and every phase exact. */
+#define MAX_ROWS 0x1p23
+#define MAX_NODES 0x1p19
+/* The least size of a transform holds the most lanes. */
+#define LEAST_TRANSFORM 8
+/* Below this many cells, few rows are negligible. Empirical. */
+#define SKIPPING_CELLS 24
+
+/* What setting up any grid costs. Empirical. */
+#define PIECE_WORK 2e5
 
 /* Drops counts from both ends of a range while `cells` cells are unlikely to hold any of them. */
-static ee_range trimmed(ee_range range, const double *weights, double cells, double depth)
+static ee_range trimmed(const ee_cell_table *table, ee_range range, const ee_tilt *tilt,
+                        double cells, double depth, double *weights)
 {
+    ee_tilt_weights(table, range, tilt, weights);
     double allowed = exp(-depth) / cells / 2, dropped = 0;
-    while (range.first < range.last && (dropped += weights[range.last]) < allowed)
-        range.last--;
+    int first = 0, last = range.last - range.first;
+    while (first < last && (dropped += weights[last]) < allowed)
+        last--;
     dropped = 0;
-    while (range.first < range.last && (dropped += weights[range.first]) < allowed)
-        range.first++;
-    return range;
+    while (first < last && (dropped += weights[first]) < allowed)
+        first++;
+    return (ee_range){range.first + first, range.first + last};
 }
 
-/* How far draws - M, or the score at M draws, can go in one direction at the piece's depth. */
-static double reach_at(const ee_cell_table *table, const ee_piece *piece, bool score, double step)
+typedef enum { DRAWS, SCORE } variable;
+
+/* Chernoff's bound for a further tilt by `step`: beyond this, in the direction of the step, lies
+ * less than exp(-depth) of draws - M, or of the score at M draws. */
+static double extent_at(const ee_cell_table *table, const ee_piece *piece, variable of, double step)
 {
     const ee_tilt *tilt = &piece->tilt;
-    ee_tilt moved = score ? ee_tilt_centred(table, &piece->band, tilt, tilt->theta + step, 0.5)
-                          : ee_tilt_at(table, &piece->band, tilt->s + step, tilt->theta, false);
+    ee_tilt moved = of == SCORE
+                        ? ee_tilt_centred(table, &piece->band, tilt, tilt->theta + step, 0.5)
+                        : ee_tilt_at(table, &piece->band, tilt->s + step, tilt->theta, false);
     return (moved.log_mass - tilt->log_mass + piece->depth) / fabs(step);
 }
 
-static double reach_of(const ee_cell_table *table, const ee_piece *piece, bool score, int direction)
+typedef struct {
+    double distance, step;
+} extent;
+
+/* Every step gives a valid bound. This starts from the best step for a normal law, and shrinks or
+ * else grows it while that gains 1%. */
+static extent extent_of(const ee_cell_table *table, const ee_piece *piece, variable of, int sign)
 {
-    double variance = score ? ee_tilt_spread(&piece->tilt) : piece->tilt.draws_variance;
-    double step = direction * sqrt(2 * piece->depth / (variance + 1));
-    double best = reach_at(table, piece, score, step), factor = 0.6;
-    for (int trial = 0; trial < 40; trial++) {
-        double reach = reach_at(table, piece, score, step * factor);
-        if (reach < best - 0.01 * fabs(best - direction * score * piece->tilt.mean)) {
-            best = reach;
+    double variance = of == SCORE ? ee_tilt_spread(&piece->tilt) : piece->tilt.draws_variance;
+    double mean = of == SCORE ? sign * piece->tilt.mean : 0;
+    double step = sign * sqrt(2 * piece->depth / (variance + 1));
+    double best = extent_at(table, piece, of, step), factor = 0.7;
+    for (int trial = 0; trial < 60; trial++) {
+        double distance = extent_at(table, piece, of, step * factor);
+        if (distance < best - 0.01 * fabs(best - mean)) {
+            best = distance;
             step *= factor;
         } else if (trial == 0) {
             factor = 2;
@@ -47,94 +70,159 @@ static double reach_of(const ee_cell_table *table, const ee_piece *piece, bool s
             break;
         }
     }
-    return best;
+    return (extent){best, fabs(step)};
 }
 
-static double power_of_two_above(double x) { return exp2(ceil(log2(fmax(x, 4)))); }
+/* Sets first_score and returns the number of rows. */
+static double fit_rows(const ee_cell_table *table, ee_piece *piece, double score)
+{
+    const ee_tilt *tilt = &piece->tilt;
+    double first = fmax(0, floor(-extent_of(table, piece, SCORE, -1).distance));
+    double last = ceil(extent_of(table, piece, SCORE, 1).distance);
+    double rows = fmax(1, last - first + 1);
+    if (tilt->theta != 0) {
+        /* A score outside the tail may fold into it, where undoing the tilt damps it by
+         * exp(-|theta| rows) from its untilted chance. All those chances sum to the band's. */
+        double untilted = ee_tilt_centred(table, &piece->band, &(ee_tilt){0}, 0, 0.5).log_mass;
+        double damped = (untilted - ee_tilt_bound(tilt, score) + piece->depth) / fabs(tilt->theta);
+        double in_tail = tilt->theta > 0 ? last - score + 1 : score - first + 1;
+        rows = fmin(rows, fmax(1, fmax(ceil(damped), in_tail)));
+    }
+    piece->first_score = tilt->theta > 0 ? last + 1 - rows : first;
+    return rows;
+}
 
-/* With N known and few repeats, the counts 0 and 1 confine the columns that matter. */
-static double column_reach(const ee_cell_table *table, const ee_piece *piece, const double *weights,
+/* Returns the number of columns. Large counts stretch the law of the draws upwards, and lowering s
+ * by `shift` evens out the two sides: Chernoff's bounds keep their tilts, so their steps change by
+ * as much. It also raises the piece's bound, by about shift^2 variance / 2. */
+static double balance_draws(const ee_cell_table *table, ee_piece *piece, double allowed_rise)
+{
+    extent up = extent_of(table, piece, DRAWS, 1), down = extent_of(table, piece, DRAWS, -1);
+    double above = up.distance * up.step, below = down.distance * down.step;
+    double shift = (above * down.step - below * up.step) / (above + below);
+    shift = fmax(0, fmin(shift, sqrt(2 * allowed_rise / piece->tilt.draws_variance)));
+    ee_tilt tilt = ee_tilt_at(table, &piece->band, piece->tilt.s - shift, piece->tilt.theta, true);
+    piece->depth += tilt.log_mass - piece->tilt.log_mass;
+    piece->tilt = tilt;
+    return fmax(above / (up.step + shift), below / (down.step - shift));
+}
+
+double ee_negligible_modulus(const ee_piece *piece, double n)
+{
+    double level = -piece->depth - log1p(piece->tilt.high_cells);
+    return (1 + exp(piece->tilt.log_odds)) * expm1(level / (n - 1));
+}
+
+/* The counts base and base + 1 score 0, so their weights a and b bound the modulus in every row:
+ * |l| <= 1 - 2 a b sin^2(angle/2) / (a + b). Gives the number of columns that this leaves. */
+static double near_columns(const ee_cell_table *table, const ee_piece *piece, const double *weights,
                            double columns)
 {
     ee_range low = piece->band.low;
-    double n = table->law.cells;
-    if (table->law.base > 0 || low.first > 0 || low.last < 1 || n <= EE_FEW_CELLS)
-        return 0;
-    double rest = 0, odds = exp(piece->tilt.log_odds), pair = weights[0] + weights[1];
-    for (int j = 2; j <= low.last; j++)
-        rest += weights[j];
-    /* |p0 + p1 z| must fall this far below p0 + p1. */
-    double fall = (1 + odds) * (piece->depth + log1p(piece->tilt.high_cells)) / (n - 1);
-    double sine_squared = fall * 2 * pair / (4 * weights[0] * weights[1]);
-    if (!(sine_squared < 0.01) || rest > 0.5)
-        return 0;
-    return ceil(2 * asin(sqrt(sine_squared)) * columns / TWO_PI);
+    if (table->base_index < low.first || table->base_index >= low.last)
+        return INFINITY;
+    const double *pair = weights + table->base_index - low.first;
+    double fall = -ee_negligible_modulus(piece, table->law.cells);
+    double sine_squared = fall * (1 / pair[0] + 1 / pair[1]) / 2;
+    return sine_squared < 0.25 ? 2 * ceil(2 * asin(sqrt(sine_squared)) * columns / TWO_PI) + 1
+                               : INFINITY;
 }
 
-static double modelled_seconds(const ee_cell_table *table, const ee_piece *piece,
-                               const double *weights)
+/* Work is counted in instructions, as read off the loops. This finds one node of one range. */
+static double transform_work(ee_range range, double size)
 {
-    double n = table->law.cells, mean = 0, square = 0, scoring = 0;
-    for (int j = piece->band.low.first; j <= piece->band.low.last; j++) {
-        mean += weights[j] * table->score[j];
-        square += weights[j] * table->score[j] * table->score[j];
-        scoring += table->score[j] > 0 ? weights[j] : 0;
-    }
-    double rows = (double)piece->rows / 2, visited = rows, full = rows;
-    double decay = n * fmin(0.3, scoring);
-    if (decay > 0.3 * piece->depth) {
-        /* Only rows near 0 are full. The others are crossed in strides. */
-        double deviation = sqrt(fmax(square - mean * mean, scoring));
-        full = fmin(rows, 2 + rows * sqrt(2 * piece->depth / n) / deviation);
-        double stretch = decay > piece->depth ? 20 * mean / scoring + 4 * sqrt(decay) : rows / 2;
-        visited = fmin(rows, full + stretch);
-    }
-    bool has_high = ee_has_high(&piece->band);
+    return ee_range_size(range) > 0 ? 14 * (1 + ee_range_size(range) / size) + 6 * log2(size) : 0;
+}
+
+static double node_work(const ee_piece *piece, double size)
+{
+    return transform_work(piece->band.low, size) + transform_work(piece->band.high, size);
+}
+
+/* This raises a node to the power n and adds it to its row. */
+static double power_work(const ee_piece *piece, double n)
+{
+    return 22 + log2(n) * (ee_has_high(&piece->band) ? 20 : 8);
+}
+
+/* Chooses the cheapest way to evaluate a row, or returns false if none fits in memory. */
+static bool fit_columns(const ee_cell_table *table, ee_piece *piece, const double *weights,
+                        double needed)
+{
+    double n = table->law.cells;
+    needed = fmax(ceil(needed), LEAST_TRANSFORM);
     double counts = ee_range_size(piece->band.low) + ee_range_size(piece->band.high);
-    double columns = piece->reach ? 2.0 * (double)piece->reach : (double)piece->columns;
-    double transform = piece->reach ? counts * columns : columns * log2(columns) * (1 + has_high);
-    double nodes = n > EE_FEW_CELLS ? 110 * fmin(columns, 40) : 0.8 * columns * (1 + log2(n));
-    double turns = counts * (n > EE_FEW_CELLS ? 25 : 4);
-    return 1e-9 * (visited * (turns + 0.7 * transform + 2 * columns) +
-                   full * nodes * (1 + has_high) + 60 * (rows + columns));
-}
-
-ee_piece ee_piece_fit(const ee_cell_table *table, ee_band band, const ee_tilt *tilt, double lowest,
-                      double depth, double *scratch)
-{
-    double n = table->law.cells;
-    ee_tilt_weights(table, band.low, tilt, scratch);
-    band.low = trimmed(band.low, scratch, n, depth);
-    if (ee_has_high(&band)) {
-        ee_tilt_weights(table, band.high, tilt, scratch);
-        band.high = trimmed(band.high, scratch, tilt->high_cells, depth);
+    double near = near_columns(table, piece, weights, needed), least_cost = INFINITY;
+    if (near * counts <= 4 * MAX_NODES) {
+        least_cost = near * node_work(piece, 1);
+        piece->columns = (int64_t)needed;
+        piece->transforms = (int64_t)near;
+        piece->transform_size = 1;
     }
-    ee_piece piece = {.band = band, .depth = depth, .seconds = INFINITY};
-    piece.tilt = ee_tilt_at(table, &band, tilt->s, tilt->theta, true);
-
-    piece.first_score = fmax(0, floor(-reach_of(table, &piece, true, -1)));
-    double end = reach_of(table, &piece, true, 1) + 1, span = end - piece.first_score;
-    if (tilt->theta > 0) {
-        /* Lower scores may wrap round to the far end, where undoing the tilt wipes them out. */
-        double wrapped = fmax(end - lowest, lowest - piece.first_score + depth / tilt->theta);
-        if (lowest > piece.first_score && wrapped + EE_MAX_RUN < span) {
-            piece.first_score = lowest;
-            span = wrapped + EE_MAX_RUN;
+    /* One transform can rule out a row only if it resolves the peak of one cell. */
+    double resolving = n < SKIPPING_CELLS ? 0 : 10 * sqrt(piece->tilt.draws_variance / n);
+    for (double size = LEAST_TRANSFORM; size < 2 * needed && needed <= MAX_NODES; size *= 2) {
+        double transforms = ceil(needed / size);
+        double cost = transforms * size * (node_work(piece, size) + power_work(piece, n));
+        if (cost < least_cost && (size >= resolving || transforms == 1)) {
+            least_cost = cost;
+            piece->columns = (int64_t)(transforms * size);
+            piece->transforms = (int64_t)transforms;
+            piece->transform_size = (int64_t)size;
         }
     }
-    double rows = power_of_two_above(span);
-    double columns = power_of_two_above(
-        fmax(reach_of(table, &piece, false, 1), reach_of(table, &piece, false, -1)));
-    double reach = column_reach(table, &piece, scratch, columns);
-    if (reach * ee_range_size(band.low) > columns * 4)
-        reach = 0;
-    double stored = reach > 0 ? reach * (ee_range_size(band.low) + ee_range_size(band.high)) / 4
-                              : columns;
-    if (rows > MAX_ROWS || stored > MAX_COLUMNS || !(piece.first_score < 0x1p52))
-        return piece;
-    piece.rows = (int64_t)rows;
-    piece.columns = (int64_t)columns;
-    piece.reach = (int64_t)reach;
-    piece.seconds = modelled_seconds(table, &piece, scratch);
+    return least_cost < INFINITY;
+}
+
+/* The work of a whole grid, from a rough picture of which nodes are live. Near each angle that is
+ * p/q of a turn, |l| is about (q^2 (1 + 2 variance distance^2))^(-1/4), as for a Gauss sum. Such a
+ * peak is live if q is below Q = exp(2 depth/n), and all their widths sum to about Q/2 times that
+ * of the first. */
+static double grid_work(const ee_cell_table *table, const ee_piece *piece, const double *weights)
+{
+    double n = table->law.cells, mean = 0, scoring = 0;
+    ee_range low = piece->band.low;
+    for (int j = low.first; j <= low.last; j++) {
+        /* Rare counts may dominate the moments of the score, but hardly change |l|. */
+        double weight = weights[j - low.first];
+        mean += weight > 0.03 / ee_range_size(low) ? weight * table->score[j] : 0;
+        scoring += table->score[j] > 0 ? weight : 0;
+    }
+    mean = fmax(mean, scoring);
+    double variance = mean * (1 + 2 * mean), exponent = fmin(2 * piece->depth / n, 20);
+    double Q = exp(exponent), width = sqrt(expm1(2 * exponent) / (2 * variance + 1e-300));
+    double rows = (double)piece->rows / 2 + 4;
+    double live_rows = fmin(rows, 8 + rows * width * fmax(1, Q / 2) / (TWO_PI / 2));
+    double probes = fmin(rows - live_rows, 40 + 12 * sqrt(variance / scoring));
+
+    double size = (double)piece->transform_size, nodes = size * (double)piece->transforms;
+    double turns = 22 * (ee_range_size(low) + ee_range_size(piece->band.high));
+    double live_nodes = fmin(nodes, piece->depth * Q);
+    double of_row = turns + nodes * node_work(piece, size) + live_nodes * power_work(piece, n);
+    double of_probe = 2 * turns + (size > 1 ? 2 * size : nodes) * transform_work(low, size);
+    return live_rows * of_row + probes * of_probe;
+}
+
+ee_piece ee_piece_fit(const ee_cell_table *table, ee_band band, const ee_tilt *tilt, double score,
+                      double depth, double allowed_rise, double *scratch)
+{
+    double n = table->law.cells;
+    /* Where a sample without a high cell is negligible, the band need not exclude it. */
+    if (ee_has_high(&band) && n * log1p(exp(tilt->log_odds)) > depth)
+        band = ee_band_up_to(band.high.last);
+    if (ee_has_high(&band))
+        band.high = trimmed(table, band.high, tilt, tilt->high_cells, depth, scratch);
+    band.low = trimmed(table, band.low, tilt, n, depth, scratch);
+
+    ee_piece piece = {.band = band, .depth = depth, .seconds = INFINITY};
+    piece.tilt = ee_tilt_at(table, &band, tilt->s, tilt->theta, true);
+    double rows = fit_rows(table, &piece, score);
+    double columns = balance_draws(table, &piece, allowed_rise), *weights = scratch;
+    ee_tilt_weights(table, band.low, &piece.tilt, weights);
+    if (rows <= MAX_ROWS && piece.first_score < 0x1p52 &&
+        fit_columns(table, &piece, weights, columns)) {
+        piece.rows = (int64_t)rows;
+        piece.seconds = EE_FOURIER_SECONDS * (PIECE_WORK + grid_work(table, &piece, weights));
+    }
     return piece;
 }

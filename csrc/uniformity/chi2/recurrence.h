@@ -5,16 +5,12 @@
 #include "base/isa.h"
 #include "uniformity/null_law.h"
 
-/* The number of scores, from 0 on, whose tails the recurrence finds quickly. It is 0 for a law
- * that is too large, or in which it would cancel. */
-int ee_recurrence_reach(const ee_null *law);
+/* The modelled cost of `count` tails. It is infinite for a law that is too large or too dense. */
+double ee_recurrence_seconds(const ee_null *law, double count);
 
-/* Writes the tails of the scores 0, ..., count - 1, for a count within the reach. A tail does not
- * depend on `count`. */
+/* Writes the tails of the scores 0, ..., count - 1, at a finite cost. A tail does not depend on
+ * `count`. Gives EE_INEXACT, and writes nothing, if the recurrence cancels too much in this law. */
 EE_DECLARE_LANES(ee_status, ee_recurrence_tails,
                  (const ee_null *law, ee_side side, int count, ee_tail *tails));
-
-/* The modelled cost of that. */
-double ee_recurrence_seconds(const ee_null *law, double count);
 
 #endif

@@ -13,13 +13,15 @@
 #include <stdlib.h>
 
 #include "base/lanes.h"
+#include "uniformity/costs.h"
 
 /* The weights grow like e^m, and must fit a double. */
 #define MAX_EXCESS 520
-#define MAX_SECONDS 4e-3
+/* With more draws than this for each cell, it always cancels too much. Empirical. */
+#define MAX_EXCESS_PER_CELL 3
 #define BLOCK 16
-/* A term passes through j additions and 2 j + 5 other roundings, which is at most 8 for a draw. */
-#define ROUNDINGS_PER_DRAW 8
+/* A term passes through j additions and 4 j + 5 other roundings: at most 10 for a draw. */
+#define ROUNDINGS_PER_DRAW 10
 
 typedef struct {
     int excess, longest; /* the draws to give, and the largest j whose weight is not 0 */
@@ -103,6 +105,11 @@ ee_status LANES_NAME(ee_recurrence_tails)(const ee_null *law, ee_side side, int 
 {
     series self;
     prepare_series(&self, law);
+    double total = self.total[0][self.excess], growth = self.total[1][self.excess] / total;
+    double rounding = ROUNDINGS_PER_DRAW * ROUNDING * self.excess;
+    if (!(growth > 0 && 2 * rounding * growth < EE_PROBABILITY_TOLERANCE && total < 1e290))
+        return EE_INEXACT;
+
     int first = (int)least_pairs(law), stride = (first + count + 2 * BLOCK - 1) / BLOCK * BLOCK;
     int size = (self.excess + 1) * stride;
     bool cancels = self.excess > law->cells + 1;
@@ -124,8 +131,6 @@ ee_status LANES_NAME(ee_recurrence_tails)(const ee_null *law, ee_side side, int 
                    (size_t)stride * sizeof *values);
     }
 
-    double total = self.total[0][self.excess], growth = self.total[1][self.excess] / total;
-    double rounding = ROUNDINGS_PER_DRAW * ROUNDING * self.excess;
     for (int score = 0, at = size - stride + first; score < count; score++, at++) {
         double value = fmin(1, fmax(0, values[at] / total));
         double error = rounding * (magnitudes[at] / total + growth * value);
@@ -139,26 +144,10 @@ ee_status LANES_NAME(ee_recurrence_tails)(const ee_null *law, ee_side side, int 
 double ee_recurrence_seconds(const ee_null *law, double count)
 {
     double excess = excess_of(law), width = least_pairs(law) + count + BLOCK;
+    if (excess > MAX_EXCESS || excess > MAX_EXCESS_PER_CELL * law->cells)
+        return INFINITY;
     double terms = fmin(excess / 2, sqrt(width)) + 4;
-    return 3e-10 * excess * (width * terms + 10 * excess) * (excess > law->cells + 1 ? 2 : 1);
-}
-
-int ee_recurrence_reach(const ee_null *law)
-{
-    double excess = excess_of(law);
-    if (excess > MAX_EXCESS || excess > 3 * law->cells)
-        return 0;
-    if (excess > law->cells + 1) {
-        series self;
-        prepare_series(&self, law);
-        double error = 2 * ROUNDINGS_PER_DRAW * ROUNDING * excess * self.total[1][self.excess];
-        if (!(error < EE_PROBABILITY_TOLERANCE * self.total[0][self.excess] && error < 1e290))
-            return 0;
-    }
-    int reach = 0, all_scores = (int)(excess * (excess - 1) / 2 - least_pairs(law)) + 1;
-    for (int step = 1 << 16; step > 0; step /= 2)
-        if (reach + step <= all_scores && ee_recurrence_seconds(law, reach + step) < MAX_SECONDS)
-            reach += step;
-    return reach;
+    double passes = excess > law->cells + 1 ? 2 : 1;
+    return EE_RECURRENCE_TERM_SECONDS * passes * excess * (width * terms + 10 * excess);
 }
 #endif

@@ -1,33 +1,48 @@
 /* Tails of the number of matching pairs, kept for reuse.
  *
- * Where repeats are few, a recurrence gives the tails that it can reach. Otherwise the body of the
- * law comes from one untilted inversion, whose absolute error of about 1e-14 serves tails down to
- * about 1e-4. Smaller tails come from a plan of tilted bands, first one shared by a short run of
- * scores, then one of their own, then a more careful one. Each step depends only on the law and the
- * score, so a value is the same whatever was asked before.
+ * The cheapest method that keeps the promise answers. The body of the law comes from one untilted
+ * inversion, whose absolute error of about 3e-14 serves tails down to about 3e-4. Smaller tails
+ * come from a plan of tilted bands: first one shared by a run of scores, then one of their own,
+ * then a strict one. Small laws go to the recurrence before either. Each step depends only on the
+ * law and the score, so a value is the same whatever was asked before.
  */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/compensated_sum.h"
-#include "base/lanes.h"
 #include "uniformity/chi2/pairs.h"
+#include "uniformity/chi2/piece.h"
 #include "uniformity/chi2/recurrence.h"
+#include "uniformity/costs.h"
 
-#define TABLE_DEPTH 760.0
-#define CARE_LEVELS 2
+/* Counts expected in fewer than exp(-760) cells add less than EE_UNDERFLOW_ERROR to any tail. */
+#define DEEP_TABLE 760.0
+/* With the factor that the grid counts, exp(-36) is about the body's rounding error. */
+#define BODY_DEPTH 36.0
+/* This many standard deviations out, the body has too few digits to be worth inverting. An upper
+ * tail can be far heavier than the normal one. */
+#define BODY_UPPER_DEVIATIONS 12
+#define BODY_LOWER_DEVIATIONS 5
+/* A normal tail underflows from here on. */
+#define UNDERFLOW_DEVIATIONS 38
 /* Beyond this rate, even bounding a tail takes too long. */
 #define MAX_BOUNDED_RATE 1e4
-/* A body that costs more is worth trying to avoid by a bound. */
-#define BOUND_SECONDS 0.05
 
-/* The tails from `anchor` outwards. */
+/* A piece's series, and the logarithm of the factor that undoes its tilt at the run's anchor. */
 typedef struct {
-    double anchor;
-    int side, width, care;
+    ee_series series;
+    double log_scale, roundings;
+} part;
+
+/* The tails of `width` scores from `anchor` upwards. */
+typedef struct {
+    double anchor, width;
+    ee_side side;
+    bool strict;
     double seconds;
-    ee_tail *tails;
+    double neglected; /* of any of these tails */
+    int count;
+    part *parts;
 } run;
 
 /* The tails of the scores below `count`, on one side. */
@@ -36,17 +51,16 @@ typedef struct {
     ee_tail *tails;
 } first_tails;
 
+/* Each member is made on first use, and is 0 until then. */
 struct ee_pairs_law {
     ee_isa isa;
     ee_null law;
-    int reach;            /* of the recurrence */
     first_tails first[2]; /* lower, upper */
-    bool has_grid;        /* the table and the body are made on first use */
-    ee_cell_table table;
+    bool recurrence_cancels;
+    ee_cell_table body_table, deep_table;
     ee_piece body;
-    double *at_least, *at_most; /* the tails of the body, or NULL until needed */
-    double body_error;
-    ee_tail all; /* the probability of M draws, or 0 until needed */
+    ee_series body_series;
+    ee_tail all; /* the probability of M draws */
     run *runs;   /* in the order of compare_runs */
     size_t run_count, run_capacity, bytes;
 };
@@ -59,30 +73,14 @@ ee_pairs_law *ee_pairs_law_new(const ee_null *law, ee_isa isa)
     pairs->isa = isa;
     pairs->bytes = sizeof *pairs;
     pairs->law = *law;
-    pairs->reach = ee_recurrence_reach(law);
-    pairs->body.seconds = INFINITY;
     return pairs;
 }
 
-static ee_status fit_body(ee_pairs_law *pairs)
+static void free_parts(run *target)
 {
-    const ee_null *law = &pairs->law;
-    if (pairs->has_grid || law->rate > EE_MAX_UNIT_STRIDE_RATE)
-        return EE_OK;
-    if (ee_cell_table_init(&pairs->table, law, TABLE_DEPTH, 1) != EE_OK)
-        return EE_NO_MEMORY;
-    double *scratch = malloc((size_t)pairs->table.size * sizeof *scratch);
-    if (!scratch) {
-        ee_cell_table_free(&pairs->table);
-        return EE_NO_MEMORY;
-    }
-    double depth = 38 + 0.5 * log(law->draws - law->least * law->cells);
-    ee_band all = ee_band_up_to(pairs->table.size - 1);
-    pairs->body = ee_piece_fit(&pairs->table, all, &(ee_tilt){0}, 0, depth, scratch);
-    pairs->bytes += 4 * (size_t)pairs->table.size * sizeof(double);
-    pairs->has_grid = true;
-    free(scratch);
-    return EE_OK;
+    for (int j = 0; j < target->count; j++)
+        free(target->parts[j].series.terms);
+    free(target->parts);
 }
 
 void ee_pairs_law_free(ee_pairs_law *pairs)
@@ -90,139 +88,149 @@ void ee_pairs_law_free(ee_pairs_law *pairs)
     if (!pairs)
         return;
     for (size_t j = 0; j < pairs->run_count; j++)
-        free(pairs->runs[j].tails);
+        free_parts(&pairs->runs[j]);
     free(pairs->runs);
-    free(pairs->at_least);
+    free(pairs->body_series.terms);
     free(pairs->first[0].tails);
     free(pairs->first[1].tails);
-    ee_cell_table_free(&pairs->table);
+    ee_cell_table_free(&pairs->body_table);
+    ee_cell_table_free(&pairs->deep_table);
     free(pairs);
 }
 
 size_t ee_pairs_law_bytes(const ee_pairs_law *pairs) { return pairs->bytes; }
 
-/* Replaces each mass by the sum from it outwards.
- * The sums are compensated, as a run can be millions long. */
-static void accumulate(double *mass, int64_t size, ee_side side)
+static size_t series_bytes(const ee_series *series)
 {
-    ee_sum sum = {0, 0};
-    for (int64_t step = 0; step < size; step++) {
-        int64_t j = side == EE_UPPER ? size - 1 - step : step;
-        mass[j] = ee_sum_add(&sum, mass[j]);
-    }
+    return ((size_t)series->rows + 4 * EE_SERIES_BLOCK) * sizeof *series->terms;
 }
 
-static ee_status invert(const ee_pairs_law *pairs, const ee_piece *piece, double *mass,
-                        double *error, ee_watch *watch)
+static ee_status need_table(ee_pairs_law *pairs, ee_cell_table *table, double depth)
 {
-    return EE_DISPATCH(pairs->isa, ee_piece_invert)(&pairs->table, piece, mass, error, watch);
-}
-
-static ee_status fill_body(ee_pairs_law *pairs, ee_watch *watch)
-{
-    size_t size = (size_t)pairs->body.rows;
-    double *tails = malloc(2 * size * sizeof *tails), error;
-    if (!tails)
+    if (table->expected)
+        return EE_OK;
+    if (ee_cell_table_init(table, &pairs->law, depth, 1) != EE_OK)
         return EE_NO_MEMORY;
-    ee_status status = invert(pairs, &pairs->body, tails, &error, watch);
-    if (status != EE_OK) {
-        free(tails);
-        return status;
-    }
-    memcpy(tails + size, tails, size * sizeof *tails);
-    accumulate(tails, pairs->body.rows, EE_UPPER);
-    accumulate(tails + size, pairs->body.rows, EE_LOWER);
-    double total = tails[0];
-    for (size_t j = 0; j < 2 * size; j++)
-        tails[j] = fmin(1, fmax(0, tails[j] / total));
-    pairs->at_least = tails;
-    pairs->at_most = tails + size;
-    pairs->body_error = error / total;
-    pairs->bytes += 2 * size * sizeof *tails;
+    table->isa = pairs->isa;
+    pairs->bytes += 4 * (size_t)table->size * sizeof(double);
     return EE_OK;
 }
 
-static ee_tail body_tail(const ee_pairs_law *pairs, ee_side side, double score)
+static ee_status fit_body(ee_pairs_law *pairs)
 {
-    double place = score - pairs->body.first_score, value;
-    if (place < 0 || place >= (double)pairs->body.rows)
-        value = (place < 0) == (side == EE_UPPER);
-    else
-        value = (side == EE_UPPER ? pairs->at_least : pairs->at_most)[(int64_t)place];
-    return (ee_tail){value, pairs->body_error * (1 + value)};
+    ee_cell_table *table = &pairs->body_table;
+    if (pairs->body.seconds > 0)
+        return EE_OK;
+    /* The counts beyond the table then weigh far less than those that the grid trims. */
+    double depth = BODY_DEPTH + ee_conditioning_depth(&pairs->law);
+    if (need_table(pairs, table, depth + 8) != EE_OK)
+        return EE_NO_MEMORY;
+    double *scratch = malloc((size_t)table->size * sizeof *scratch);
+    if (!scratch)
+        return EE_NO_MEMORY;
+    ee_tilt none = {0};
+    pairs->body = ee_piece_fit(table, ee_band_up_to(table->size - 1), &none, 0, depth, 0, scratch);
+    free(scratch);
+    return EE_OK;
 }
 
-/* Four rows fold the whole body onto four scores, whose sum is all that is wanted. */
+/* Leaves `series->terms` NULL unless it returns EE_OK. */
+static ee_status invert(const ee_pairs_law *pairs, const ee_cell_table *table,
+                        const ee_piece *piece, ee_series *series, ee_watch *watch)
+{
+    ee_status status = EE_DISPATCH_ARRAY(pairs->isa, (size_t)piece->rows, ee_piece_invert)(
+        table, piece, series, watch);
+    if (status != EE_OK) {
+        free(series->terms);
+        series->terms = NULL;
+    }
+    return status;
+}
+
+static ee_status judged(ee_tail *tail)
+{
+    tail->value = fmin(1, fmax(0, tail->value));
+    return ee_keeps_promise(*tail) ? EE_OK : EE_INEXACT;
+}
+
+static ee_status tail_from_body(ee_pairs_law *pairs, ee_side side, double score, ee_watch *watch,
+                                ee_tail *tail)
+{
+    ee_series *series = &pairs->body_series;
+    if (!series->terms) {
+        ee_status status = invert(pairs, &pairs->body_table, &pairs->body, series, watch);
+        if (status != EE_OK)
+            return status;
+        pairs->bytes += series_bytes(series);
+    }
+    ee_tail sum = EE_DISPATCH(pairs->isa, ee_series_tail)(series, side, score);
+    double value = sum.value / series->mass.value;
+    double error = sum.error + series->neglected + value * (series->mass.error + series->neglected);
+    *tail = (ee_tail){value, error / series->mass.value};
+    return judged(tail);
+}
+
+/* One row folds the whole body onto one score. */
 static ee_status fill_total(ee_pairs_law *pairs, ee_watch *watch)
 {
     ee_piece folded = pairs->body;
-    folded.rows = 4;
-    double mass[4], error;
-    ee_status status = invert(pairs, &folded, mass, &error, watch);
+    folded.rows = 1;
+    ee_series series;
+    ee_status status = invert(pairs, &pairs->body_table, &folded, &series, watch);
     if (status == EE_OK) {
-        double scale = exp(folded.tilt.log_mass), sum = mass[0] + mass[1] + mass[2] + mass[3];
-        pairs->all = (ee_tail){scale * sum, scale * error};
+        double scale = exp(folded.tilt.log_mass);
+        pairs->all = (ee_tail){scale * series.mass.value,
+                               scale * (series.mass.error + series.neglected)};
     }
+    free(series.terms);
     return status;
 }
 
-static ee_status add_piece(const ee_pairs_law *pairs, const ee_piece *piece, run *target,
-                           ee_watch *watch)
+static ee_status fill_parts(ee_pairs_law *pairs, const ee_cell_table *table, const ee_plan *plan,
+                            run *target, ee_watch *watch)
 {
-    double *mass = malloc((size_t)piece->rows * sizeof *mass), error;
-    if (!mass)
+    ee_status status = pairs->all.value > 0 ? EE_OK : fill_total(pairs, watch);
+    if (status != EE_OK)
+        return status;
+    if (!(target->parts = calloc((size_t)plan->count + 1, sizeof *target->parts)))
         return EE_NO_MEMORY;
-    ee_status status = invert(pairs, piece, mass, &error, watch);
-    if (status == EE_OK) {
-        double theta = piece->tilt.theta, start = target->anchor - piece->first_score;
-        for (int64_t j = 0; j < piece->rows; j++) {
-            double beyond = (double)j - start;
-            mass[j] = target->side * beyond >= 0 ? mass[j] * exp(-theta * beyond) : 0;
-        }
-        accumulate(mass, piece->rows, target->side);
-
-        double log_scale = ee_tilt_bound(&piece->tilt, target->anchor) - log(pairs->all.value);
-        double scale = exp(log_scale), last = (double)piece->rows - 1;
-        double relative = pairs->all.error / pairs->all.value +
-                          ROUNDING * (piece->tilt.roundings + 2 * fabs(theta * target->anchor) +
-                                      8 * fabs(log_scale) + 16);
-        for (int step = 0; step < target->width; step++) {
-            double place = start + target->side * step;
-            bool past = target->side == EE_UPPER ? place > last : place < 0;
-            double sum = past ? 0 : mass[(int64_t)fmin(fmax(place, 0), last)];
-            target->tails[step].value += scale * sum;
-            target->tails[step].error +=
-                scale * (error * exp(-fabs(theta) * step) + relative * fabs(sum));
-        }
+    double log_all = log(pairs->all.value);
+    target->neglected = exp(plan->log_rest - log_all) + EE_UNDERFLOW_ERROR;
+    for (; status == EE_OK && target->count < plan->count; target->count++) {
+        const ee_tilt *tilt = &plan->pieces[target->count].tilt;
+        part *next = &target->parts[target->count];
+        status = invert(pairs, table, &plan->pieces[target->count], &next->series, watch);
+        /* An exponent's absolute error is the relative error of its power. */
+        next->log_scale = ee_tilt_bound(tilt, target->anchor) - log_all;
+        next->roundings = tilt->roundings + 2 * fabs(tilt->theta * target->anchor) +
+                          8 * fabs(next->log_scale) + 16;
+        target->neglected += exp(next->log_scale) * next->series.neglected;
     }
-    free(mass);
     return status;
 }
 
-/* Leaves `target->tails` NULL unless it returns EE_OK. */
+/* Any count from the deciding one on puts a sample in all the run's tails, so the scores of larger
+ * ones can be lowered to its score. That keeps them from outweighing the tail under a tilt. */
 static ee_status fill_run(ee_pairs_law *pairs, run *target, double max_seconds, ee_watch *watch)
 {
+    ee_cell_table table = pairs->deep_table;
+    int deciding = ee_deciding_count(&table, target->anchor + target->width - (target->side > 0));
+    if (!(table.score = malloc((size_t)table.size * sizeof *table.score)))
+        return EE_NO_MEMORY;
+    for (int j = 0; j < table.size; j++)
+        table.score[j] = pairs->deep_table.score[j < deciding ? j : deciding];
+
     ee_plan plan;
-    ee_status status =
-        ee_plan_tail(&pairs->table, target->side, target->anchor, target->care, &plan);
+    ee_status status = ee_plan_tail(&table, target->side, target->anchor, target->strict, &plan);
     target->seconds = plan.seconds;
     if (status == EE_OK && (plan.seconds > max_seconds || isinf(plan.seconds)))
         status = EE_TOO_LARGE;
-    if (status == EE_OK && pairs->all.value == 0)
-        status = fill_total(pairs, watch);
-    if (status == EE_OK && !(target->tails = malloc((size_t)target->width * sizeof(ee_tail))))
-        status = EE_NO_MEMORY;
-    for (int step = 0; status == EE_OK && step < target->width; step++) {
-        double neglected = exp(plan.log_rest) / pairs->all.value;
-        target->tails[step] = (ee_tail){0, neglected + EE_UNDERFLOW_ERROR};
-    }
-    for (int j = 0; status == EE_OK && j < plan.count; j++)
-        status = add_piece(pairs, &plan.pieces[j], target, watch);
-    if (status != EE_OK) {
-        free(target->tails);
-        target->tails = NULL;
-    }
+    if (status == EE_OK)
+        status = fill_parts(pairs, &table, &plan, target, watch);
+    if (status != EE_OK)
+        free_parts(target);
     free(plan.pieces);
+    free(table.score);
     return status;
 }
 
@@ -230,9 +238,9 @@ static int compare_runs(const run *a, const run *b)
 {
     if (a->anchor != b->anchor)
         return a->anchor < b->anchor ? -1 : 1;
-    if (a->side != b->side)
-        return a->side - b->side;
-    return a->width != b->width ? a->width - b->width : a->care - b->care;
+    if (a->width != b->width)
+        return a->width < b->width ? -1 : 1;
+    return a->side != b->side ? a->side - b->side : a->strict - b->strict;
 }
 
 /* Completes `wanted` from the runs already known, or works it out and keeps it. */
@@ -264,84 +272,123 @@ static ee_status find_run(ee_pairs_law *pairs, run *wanted, double max_seconds, 
         run *slot = pairs->runs + place;
         memmove(slot + 1, slot, (pairs->run_count++ - place) * sizeof *slot);
         *slot = *wanted;
-        pairs->bytes += 2 * sizeof *slot + (size_t)wanted->width * sizeof(ee_tail);
+        pairs->bytes += 2 * sizeof *slot;
+        for (int j = 0; j < wanted->count; j++)
+            pairs->bytes += sizeof(part) + series_bytes(&wanted->parts[j].series);
     }
     return status;
 }
 
-/* A bound alone settles this, however large the grids would be. */
-static bool rounds_to_zero(const ee_pairs_law *pairs, ee_side side, double score)
+static ee_tail tail_of_run(const ee_pairs_law *pairs, const run *source, double score)
 {
-    return pairs->table.expected && pairs->table.law.rate < MAX_BOUNDED_RATE &&
-           ee_tail_underflows(&pairs->table, side, score);
+    ee_tail tail = {0, source->neglected};
+    for (const part *each = source->parts; each < source->parts + source->count; each++) {
+        ee_tail sum = EE_DISPATCH(pairs->isa, ee_series_tail)(&each->series, source->side, score);
+        double scale = exp(each->log_scale - each->series.theta * (score - source->anchor));
+        double relative = pairs->all.error / pairs->all.value + ROUNDING * each->roundings;
+        tail.value += scale * sum.value;
+        tail.error += scale * (sum.error + relative * fabs(sum.value));
+    }
+    return tail;
 }
 
-static ee_status tail_by_recurrence(ee_pairs_law *pairs, ee_side side, int score, ee_watch *watch,
-                                    ee_tail *tail)
+/* A power of two of scores over which an upper tail falls by a factor of about e or less. Its
+ * slope is taken to be that of one cell at the deciding count. */
+static double shared_width(const ee_cell_table *table, double score)
 {
+    int j = ee_deciding_count(table, score);
+    double fall = table->log_expected[j - 1] - table->log_expected[j];
+    double width = 1.5 * (table->score[j] - table->score[j - 1]) / fall;
+    return width >= 2 ? ldexp(1, ilogb(fmin(width, 1 + score / 16))) : 1;
+}
+
+static ee_status tail_from_bands(ee_pairs_law *pairs, ee_side side, double score,
+                                 double max_seconds, ee_watch *watch, ee_tail *tail,
+                                 double *seconds)
+{
+    if (need_table(pairs, &pairs->deep_table, DEEP_TABLE) != EE_OK)
+        return EE_NO_MEMORY;
+    /* A shared run may miss the promise at its far end, so only cheap laws try one. */
+    bool shares = side == EE_UPPER && pairs->body.seconds < EE_COSTLY_BODY_SECONDS;
+    double width = shares ? shared_width(&pairs->deep_table, score) : 1;
+    run attempts[] = {
+        {.anchor = score - fmod(score, width), .width = width, .side = side},
+        {.anchor = score, .width = 1, .side = side},
+        {.anchor = score, .width = 1, .side = side, .strict = true},
+    };
+    ee_status status = EE_INEXACT;
+    for (int j = width == 1; j < 3 && status == EE_INEXACT; j++) {
+        status = find_run(pairs, &attempts[j], max_seconds, watch);
+        *seconds = attempts[j].seconds;
+        if (status == EE_OK) {
+            *tail = tail_of_run(pairs, &attempts[j], score);
+            status = judged(tail);
+        }
+    }
+    return status;
+}
+
+/* Gives EE_INEXACT if the recurrence would cost over `max_seconds`, or cancels. */
+static ee_status tail_by_recurrence(ee_pairs_law *pairs, ee_side side, double score,
+                                    double max_seconds, ee_watch *watch, ee_tail *tail)
+{
+    if (pairs->recurrence_cancels || ee_recurrence_seconds(&pairs->law, score) > max_seconds)
+        return EE_INEXACT;
     first_tails *first = &pairs->first[side == EE_UPPER];
     if (score >= first->count) {
-        /* Scores come in ascending order, so the next few are found as well. */
-        int count = (int)fmin(pairs->reach, 2 * score + 32);
+        /* Scores come in ascending order, so a second one is likely to be followed by more. */
+        int count = (int)(first->count ? 2 * score + 32 : score + 1);
         ee_tail *tails = realloc(first->tails, (size_t)count * sizeof *tails);
         if (!tails)
             return EE_NO_MEMORY;
         first->tails = tails;
-        if (EE_DISPATCH(pairs->isa, ee_recurrence_tails)(&pairs->law, side, count, tails) != EE_OK)
-            return EE_NO_MEMORY;
+        ee_status status =
+            EE_DISPATCH(pairs->isa, ee_recurrence_tails)(&pairs->law, side, count, tails);
+        pairs->recurrence_cancels = status == EE_INEXACT;
+        if (status != EE_OK)
+            return status;
         pairs->bytes += (size_t)(count - first->count) * sizeof *tails;
         first->count = count;
         ee_watch_stops(watch, ee_recurrence_seconds(&pairs->law, count));
     }
-    *tail = first->tails[score];
-    return ee_keeps_promise(*tail) ? EE_OK : EE_INEXACT;
+    *tail = first->tails[(int)score];
+    return judged(tail);
 }
 
 ee_status ee_pairs_tail(ee_pairs_law *pairs, ee_side side, double score, double max_seconds,
                         ee_watch *watch, ee_tail *tail, double *seconds)
 {
-    if (score < pairs->reach && ee_recurrence_seconds(&pairs->law, score) <= max_seconds) {
-        ee_status status = tail_by_recurrence(pairs, side, (int)score, watch, tail);
-        if (status != EE_INEXACT)
-            return status;
-    }
+    double limit = fmin(max_seconds, EE_LEAST_BODY_SECONDS);
+    ee_status status = tail_by_recurrence(pairs, side, score, limit, watch, tail);
+    if (status != EE_INEXACT)
+        return status;
+    *seconds = INFINITY;
+    if (pairs->law.rate > EE_MAX_UNIT_STRIDE_RATE)
+        return EE_TOO_LARGE;
     if (fit_body(pairs) != EE_OK)
         return EE_NO_MEMORY;
-    double deviation = sqrt(ee_tilt_spread(&pairs->body.tilt));
-    double z = side * (score - pairs->body.tilt.mean) / deviation;
+    double z = side * (score - pairs->body.tilt.mean) / sqrt(ee_tilt_spread(&pairs->body.tilt));
     *seconds = pairs->body.seconds;
     bool too_large = *seconds > max_seconds || isinf(*seconds);
-    if ((too_large || *seconds > BOUND_SECONDS) && fabs(z) >= 38 &&
-        rounds_to_zero(pairs, z > 0 ? side : -side, score)) {
-        *tail = (ee_tail){z < 0, EE_UNDERFLOW_ERROR};
-        return EE_OK;
+
+    /* A bound alone settles an underflow, however large the grids would be. */
+    if ((too_large || *seconds > EE_COSTLY_BODY_SECONDS) && fabs(z) >= UNDERFLOW_DEVIATIONS &&
+        pairs->law.rate < MAX_BOUNDED_RATE) {
+        if (need_table(pairs, &pairs->deep_table, DEEP_TABLE) != EE_OK)
+            return EE_NO_MEMORY;
+        if (ee_tail_underflows(&pairs->deep_table, z > 0 ? side : -side, score)) {
+            *tail = (ee_tail){z < 0, EE_UNDERFLOW_ERROR};
+            return EE_OK;
+        }
     }
     if (too_large)
         return EE_TOO_LARGE;
-    if (z < (side == EE_UPPER ? 12 : 5)) {
-        ee_status status = pairs->at_least ? EE_OK : fill_body(pairs, watch);
-        if (status != EE_OK)
-            return status;
-        *tail = body_tail(pairs, side, score);
-        if (ee_keeps_promise(*tail))
-            return EE_OK;
-    }
-
-    /* A shared run may miss the promise at its far end, so only cheap laws try one. */
-    bool shares = side == EE_UPPER && pairs->body.seconds < 1e-3;
-    int width = shares ? (int)fmin(EE_MAX_RUN, 1 + deviation) : 1;
-    for (int attempt = width > 1 ? -1 : 0; attempt < CARE_LEVELS; attempt++) {
-        run wanted = {.anchor = score, .side = side, .width = 1, .care = attempt};
-        if (attempt < 0)
-            wanted = (run){.anchor = score - fmod(score, width), .side = side, .width = width};
-        ee_status status = find_run(pairs, &wanted, max_seconds, watch);
-        *seconds = wanted.seconds;
-        if (status != EE_OK)
-            return status;
-        *tail = wanted.tails[(int)(score - wanted.anchor)];
-        tail->value = fmin(1, fmax(0, tail->value));
-        if (ee_keeps_promise(*tail))
-            return EE_OK;
-    }
-    return EE_INEXACT;
+    if (z < (side == EE_UPPER ? BODY_UPPER_DEVIATIONS : BODY_LOWER_DEVIATIONS))
+        status = tail_from_body(pairs, side, score, watch, tail);
+    limit = fmin(max_seconds, EE_LEAST_PLAN_SECONDS);
+    if (status == EE_INEXACT)
+        status = tail_by_recurrence(pairs, side, score, limit, watch, tail);
+    if (status == EE_INEXACT)
+        status = tail_from_bands(pairs, side, score, max_seconds, watch, tail, seconds);
+    return status;
 }

@@ -1,0 +1,146 @@
+/* The characteristic function of one cell along LANES rows of a grid, one in each lane. Included
+ * only by inversion_lanes.c.
+ *
+ * With P transforms of size F, column k = P f + p has the angle 2 pi (f/F + p/columns). So the
+ * terms are turned by the angle of column p, folded modulo F and transformed. The number of columns
+ * need not be a power of two, and no work goes into padding.
+ */
+#ifndef EE_CELL_TRANSFORM_H
+#define EE_CELL_TRANSFORM_H
+
+#include <stdbool.h>
+
+#include "base/fft.h"
+#include "base/lanes_complex.h"
+
+/* exp(2 pi i turns/period) - 1 for whole turns below 2^53, which are reduced exactly. */
+LANES_INLINE phasor turn_less_one(lanes turns, double period)
+{
+    lanes residue = turns - period * nearest_whole(turns * (1 / period));
+    return rotate(residue * (TWO_PI / period)).step;
+}
+
+/* a b + c */
+LANES_INLINE phasor phasor_mul_add(phasor a, phasor b, phasor c)
+{
+    return (phasor){mul_add(a.re, b.re, mul_add(-a.im, b.im, c.re)),
+                    mul_add(a.re, b.im, mul_add(a.im, b.re, c.im))};
+}
+
+LANES_INLINE phasor phasor_subtract(phasor a, phasor b)
+{
+    return (phasor){a.re - b.re, a.im - b.im};
+}
+
+/* Element j in every lane. */
+LANES_INLINE phasor splat_at(ee_complex_array x, int64_t j)
+{
+    return (phasor){splat(x.re[j]), splat(x.im[j])};
+}
+
+/* The LANES elements from j on. */
+LANES_INLINE phasor load_at(ee_complex_array x, int64_t j)
+{
+    return (phasor){load(x.re + j), load(x.im + j)};
+}
+
+LANES_INLINE void store_at(ee_complex_array x, int64_t j, phasor value)
+{
+    store(x.re + j, value.re);
+    store(x.im + j, value.im);
+}
+
+/* Two stages of decimation in frequency on x[0], x[apart], ..., with the twiddles w^0, ..., w^3 for
+ * w = roots[turn]. */
+LANES_INLINE void butterfly(phasor *x, int64_t apart, ee_complex_array roots, int64_t turn,
+                            bool turns)
+{
+    phasor a = x[0], b = x[apart], c = x[2 * apart], d = x[3 * apart];
+    phasor even = phasor_add(a, c), odd = phasor_add(b, d);
+    phasor p = phasor_subtract(a, c), q = {d.im - b.im, b.re - d.re};
+    x[0] = phasor_add(even, odd);
+    b = phasor_subtract(even, odd), c = phasor_add(p, q), d = phasor_subtract(p, q);
+    if (turns) {
+        b = phasor_multiply(b, splat_at(roots, 2 * turn));
+        c = phasor_multiply(c, splat_at(roots, turn));
+        d = phasor_multiply(d, splat_at(roots, 3 * turn));
+    }
+    x[apart] = b, x[2 * apart] = c, x[3 * apart] = d;
+}
+
+/* ee_fft in every lane at once, with roots[j] = exp(2 pi i j/size). */
+static inline void fft_in_lanes(int64_t size, phasor *x, ee_complex_array roots)
+{
+    int64_t block = size, step = 1;
+    for (; block >= 4; block /= 4, step *= 4) {
+        for (phasor *start = x; start < x + size; start += block) {
+            butterfly(start, block / 4, roots, 0, false);
+            for (int64_t j = 1; j < block / 4; j++)
+                butterfly(start + j, block / 4, roots, j * step, true);
+        }
+    }
+    for (phasor *pair = x; block == 2 && pair < x + size; pair += 2) {
+        phasor a = pair[0], b = pair[1];
+        pair[0] = phasor_add(a, b);
+        pair[1] = phasor_subtract(a, b);
+    }
+}
+
+/* The counts of a low or a high cell. Arrays by count are padded to `stride` with weight 0. */
+typedef struct {
+    int64_t size, stride;
+    int64_t first_gap;         /* the first count less the one that angles are taken from */
+    double *weights, *scores;  /* the scores modulo the number of rows */
+    ee_complex_array basis;    /* by transform and count: exp(i count angle) for its column */
+    ee_complex_array row_turn; /* by count: work space */
+    phasor *lane_turn;         /* by count: exp(i score angle) - 1 from the first lane's row */
+    phasor *terms;             /* by count: what is transformed */
+    phasor *values;            /* by node: the result */
+} cell_counts;
+
+/* Lets neighbouring lanes lie `spacing` rows apart. */
+static inline void space_lanes(const cell_counts *cell, double spacing, double rows)
+{
+    for (int64_t j = 0; j < cell->size; j++)
+        cell->lane_turn[j] = turn_less_one(lane_numbers() * (spacing * cell->scores[j]), rows);
+}
+
+/* Sets the terms to weight (exp(i score angle) - 1) in the rows from `row` on, or without the - 1
+ * unless `less_one`. Returns the sum of their lengths. */
+LANES_INLINE lanes turn_scores(cell_counts cell, double row, double rows, bool less_one)
+{
+    for (int64_t j = 0; j < cell.size; j += LANES) {
+        phasor turn = turn_less_one(load(cell.scores + j) * row, rows);
+        store_at(cell.row_turn, j, phasor_scale(turn, load(cell.weights + j)));
+    }
+    lanes length = splat(0);
+    for (int64_t j = 0; j < cell.size; j++) {
+        phasor change = splat_at(cell.row_turn, j);
+        phasor whole = {change.re + cell.weights[j], change.im};
+        phasor term = phasor_mul_add(whole, cell.lane_turn[j], less_one ? change : whole);
+        cell.terms[j] = term;
+        length = length + rough_length(term);
+    }
+    return length;
+}
+
+/* Fills the nodes of one transform. Node transform * size + j is f = j with its bits reversed. */
+static inline void transform_terms(const cell_counts *cell, int64_t transform, int64_t size,
+                                   ee_complex_array roots)
+{
+    const phasor *terms = cell->terms;
+    phasor *out = cell->values + transform * size, zero = {splat(0), splat(0)};
+    int64_t counts = cell->size, gap = cell->first_gap, first = transform * cell->stride, j = 0;
+    ee_complex_array basis = {cell->basis.re + first, cell->basis.im + first};
+    for (; j < counts && j < size; j++)
+        out[(gap + j) & (size - 1)] = phasor_multiply(terms[j], splat_at(basis, j));
+    for (int64_t empty = j; empty < size; empty++)
+        out[(gap + empty) & (size - 1)] = zero;
+    for (; j < counts; j++) {
+        phasor *slot = out + ((gap + j) & (size - 1));
+        *slot = phasor_add(*slot, phasor_multiply(terms[j], splat_at(basis, j)));
+    }
+    fft_in_lanes(size, out, roots);
+}
+
+#endif
