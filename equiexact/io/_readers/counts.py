@@ -12,7 +12,7 @@ from .._messages import option, plural
 from .._options import Options
 from .._sample import Sample, make_sample
 from .._species import Species, merge_repeats
-from .count_matrix import Body, fill_empty_cells, read_body
+from .body import Body, fill_empty_cells, read_body
 from .totals import drop_totals
 
 _JELLYFISH_LAST_BIN = 10_001

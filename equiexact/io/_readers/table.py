@@ -13,7 +13,7 @@ from .._messages import option, plural, quote
 from .._options import Options
 from .._sample import Sample, distinct_names, make_samples
 from .._species import Species, merge_repeats, tidy
-from .count_matrix import EMPTY, Body, fill_empty_cells, read_body
+from .body import EMPTY, Body, fill_empty_cells, read_body
 from .counts import column_labels, row_labels
 from .totals import drop_totals
 

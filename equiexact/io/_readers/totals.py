@@ -11,7 +11,7 @@ from .._layout.grid import Grid
 from .._layout.vocabulary import may_name_total, names_total
 from .._messages import option, quote
 from .._options import Options
-from .count_matrix import EMPTY, Body
+from .body import EMPTY, Body
 
 _HINTS = ("tota", "sum", "som", "all", "gesamt")  # one of these is in every name of a total
 _BEYOND_CHANCE = 3  # rows, and columns, in which a sum must hold to show an unnamed total
