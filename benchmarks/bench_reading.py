@@ -1,4 +1,4 @@
-"""Streaming labels and words from files, beside pandas; and the memory that it takes."""
+"""Reading labels, words and tables from files, beside pandas; and the memory that it takes."""
 
 import subprocess
 import sys
@@ -51,9 +51,30 @@ def _beside_pandas(work: str, path: Path) -> str:
     return compare(f"`read`, 1e7 {work}", ours, BASELINE, baseline, target=1)
 
 
+def _table_beside_pandas(work: str, path: Path, mean: float) -> str:
+    """Our time includes making the 10,000 samples, and pandas' only the frame."""
+    rng = np.random.default_rng(1)
+    counts = rng.geometric(1 / (1 + mean), (1000, 2000)) - 1
+    lines = [",".join(map(str, row)) for row in counts.tolist()]
+    with path.open("w", encoding="utf-8") as file:
+        file.write("site," + ",".join(f"sp{j}" for j in range(2000)) + "\n")
+        file.writelines(f"s{n},{lines[n % 1000]}\n" for n in range(10_000))
+    if ee.read(path)["s9999"].counts.tolist() != counts[-1].tolist():
+        raise AssertionError(f"the table of {work} was misread")
+    return compare(
+        f"`read`, CSV of 10,000 × 2,000 {work}",
+        lambda: ee.read(path),
+        "`pandas.read_csv`",
+        lambda: pd.read_csv(path, index_col=0),
+        target=1,
+    )
+
+
 def rows() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "data"
+        yield _table_beside_pandas("counts of mean 1", path, 1)
+        yield _table_beside_pandas("counts of mean 100", path, 100)
         for name, species in (("100", 100), ("1e6", 10**6)):
             _write_labels(path, DRAWS, species)
             yield _beside_pandas(f"labels of {name} species", path)

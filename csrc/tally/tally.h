@@ -1,4 +1,4 @@
-/* Streaming counts of labels and of words in sequences. Private to the readers. */
+/* Streaming counts of labels and of words, and rows of counts. Private to the readers. */
 #ifndef EE_TALLY_H
 #define EE_TALLY_H
 
@@ -56,6 +56,27 @@ typedef struct {
  * start of a row that is faulty or whose quoted cell goes on past `data`, else at the end. */
 ee_scan_status ee_scan_labels(ee_label_scan *scan, ee_tally *tally, const char *data, size_t size,
                               size_t *used);
+
+typedef enum { EE_COLUMN_SKIPPED, EE_COLUMN_COUNT, EE_COLUMN_TEXT, EE_COLUMN_EMPTY } ee_column_use;
+
+#define EE_EMPTY_CELL (-1)
+
+typedef struct {
+    char delimiter;      /* as in ee_label_scan */
+    bool points;         /* whether 12.0 may be read as 12 */
+    size_t width;        /* cells from here on must be empty */
+    const uint8_t *uses; /* an ee_column_use for each of `width` columns */
+    /* What the scan adds to: */
+    bool saw_point;
+    size_t rows;
+    int64_t *counts; /* the next place for a count */
+    char *texts;     /* the next place for a cell of text, which a zero byte follows */
+} ee_count_scan;
+
+/* Reads rows of one line each from `data`, which ends with '\n', and returns the bytes used. It
+ * stops at the first row that is not plain, for the caller to read or refuse. `texts` needs room
+ * for `size` bytes, and so does `counts` for `size` counts. */
+size_t ee_scan_counts(ee_count_scan *scan, const char *data, size_t size);
 
 #define EE_MAX_WORD_LENGTH 1024
 

@@ -2,6 +2,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 MAX_WORD_LENGTH: int
+EMPTY_CELL: int
+COLUMN_SKIPPED: int
+COLUMN_COUNT: int
+COLUMN_TEXT: int
+COLUMN_EMPTY: int
 
 class Tally:
     def add(self, label: bytes, count: int) -> None: ...
@@ -27,3 +32,9 @@ class WordTally(Tally):
     def skipped(self) -> int: ...
     @property
     def left_over(self) -> int: ...
+
+class CountScanner:
+    def __init__(self, delimiter: str, uses: bytes, points: bool) -> None: ...
+    def feed(self, lines: bytes, start: int) -> tuple[int, int, bytes, bytes]: ...
+    @property
+    def saw_point(self) -> bool: ...

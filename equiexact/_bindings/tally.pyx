@@ -1,9 +1,9 @@
 # cython: language_level=3
-"""Streaming counts of labels and of words in sequences."""
+"""Streaming counts of labels and of words in sequences, and rows of counts."""
 
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 import os
 
@@ -21,6 +21,19 @@ cdef extern from "tally/tally.h" nogil:
 
     enum:
         EE_MAX_WORD_LENGTH
+        EE_EMPTY_CELL
+        EE_COLUMN_SKIPPED
+        EE_COLUMN_COUNT
+        EE_COLUMN_TEXT
+        EE_COLUMN_EMPTY
+
+    ctypedef struct ee_count_scan:
+        char delimiter
+        bint points, saw_point
+        size_t width, rows
+        const uint8_t *uses
+        int64_t *counts
+        char *texts
 
     ctypedef struct ee_tally:
         uint64_t seed
@@ -43,9 +56,15 @@ cdef extern from "tally/tally.h" nogil:
     ee_scan_status ee_scan_labels(ee_label_scan *, ee_tally *, const char *, size_t, size_t *)
     ee_scan_status ee_scan_words(ee_word_scan *, ee_tally *, const char *, size_t, size_t *)
     bint ee_finish_words(ee_word_scan *)
+    size_t ee_scan_counts(ee_count_scan *, const char *, size_t)
 
 
 MAX_WORD_LENGTH = EE_MAX_WORD_LENGTH
+EMPTY_CELL = EE_EMPTY_CELL
+COLUMN_SKIPPED = EE_COLUMN_SKIPPED
+COLUMN_COUNT = EE_COLUMN_COUNT
+COLUMN_TEXT = EE_COLUMN_TEXT
+COLUMN_EMPTY = EE_COLUMN_EMPTY
 
 
 cdef object fault(ee_scan_status status):
@@ -162,3 +181,51 @@ cdef class WordTally(Tally):
     @property
     def left_over(self):
         return self.scan.left_over
+
+
+@cython.auto_pickle(False)
+cdef class CountScanner:
+    """Reads the plain rows of a table; `uses` has one of the COLUMN_ values for each column."""
+
+    cdef ee_count_scan scan
+    cdef bytes uses
+    cdef int64_t[::1] counts
+    cdef uint8_t[::1] texts
+    cdef size_t room
+
+    def __cinit__(self, str delimiter not None, bytes uses not None, bint points):
+        self.uses = uses
+        self.scan.delimiter = ord(delimiter)
+        self.scan.uses = <const uint8_t *><const char *>uses
+        self.scan.width = len(uses)
+        self.scan.points = points
+
+    def feed(self, bytes lines not None, size_t start):
+        """Read from `start` to the first row that is not plain.
+
+        Give where that is, the number of rows, the bytes of their counts, and their cells of
+        text, each followed by a zero byte.
+        """
+        if not lines.endswith(b"\n") or start >= <size_t>len(lines):
+            raise ValueError("lines must end with a line end, after start")
+        cdef const char *data = lines
+        cdef size_t size = len(lines) - start, used
+        if size > self.room:
+            self.counts = np.empty(2 * size, np.int64)
+            self.texts = np.empty(2 * size, np.uint8)
+            self.room = 2 * size
+        cdef char *counts = <char *>&self.counts[0]
+        cdef char *texts = <char *>&self.texts[0]
+        self.scan.counts, self.scan.texts, self.scan.rows = <int64_t *>counts, texts, 0
+        with nogil:
+            used = ee_scan_counts(&self.scan, data + start, size)
+        return (
+            start + used,
+            self.scan.rows,
+            counts[:<char *>self.scan.counts - counts],
+            texts[:self.scan.texts - texts],
+        )
+
+    @property
+    def saw_point(self):
+        return self.scan.saw_point

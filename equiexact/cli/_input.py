@@ -24,8 +24,12 @@ def add_input_arguments(parser: argparse.ArgumentParser, *, required: bool = Tru
     either = argparse.BooleanOptionalAction
     add("--input", choices=INPUTS, help="what the file holds; fasta covers FASTQ")
     add("--column", metavar="NAME", help="column of labels or counts, by name or number from 1")
+    add("--label-column", action="append", metavar="NAME", help="column that names rows of counts")
+    add("--sample-column", metavar="NAME", help="column that names each row's sample")
+    add("--split", metavar="MARK", help="mark between several labels in a cell, or space")
     add("--samples", choices=ORIENTATIONS, help="which way a table lies")
     add("--ignore", action="append", metavar="NAME", help="column without counts; may be repeated")
+    add("--rank", help="rank in a Kraken or Bracken report (default: species)")
     add("--word-length", type=int, metavar="L", help="bases in a word (default: 6)")
     add("--step", type=int, metavar="L", help="bases between word starts (default: no overlap)")
     add("--header", action=either, help="whether the first row names the columns")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Sequence
 
 _LONGEST_QUOTE = 40
@@ -15,7 +16,9 @@ def option(name: str, value: object = ...) -> str:
         return f"{name}= (--{flag})"
     if isinstance(value, bool):
         return f"{name}={value} (--{'' if value else 'no-'}{flag})"
-    return f'{name}="{value}" (--{flag} {value})'
+    if isinstance(value, int):
+        return f"{name}={value} (--{flag} {value})"
+    return f'{name}="{value}" (--{flag} {shlex.quote(str(value))})'
 
 
 def quote(text: str) -> str:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from .._bindings.tally import MAX_WORD_LENGTH
 from .._support.args import choice, whole
 from ._messages import option
 from ._text.delimited import WHITESPACE, WHOLE_LINE
 
-INPUTS = ("counts", "labels", "spectrum", "table", "fasta")
+Columns: TypeAlias = str | int | Iterable[str | int] | None
+
+INPUTS = ("counts", "labels", "spectrum", "table", "fasta", "histories", "incidence")
 ORIENTATIONS = ("rows", "columns")
 DECIMAL_MARKS = (".", ",")
 
@@ -18,24 +21,30 @@ _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "none": WHOL
 _LONGEST_STEP = 2**53
 
 # An option that would have no effect is refused, since its user expects one.
+_IN_CELLS = ("counts", "labels", "spectrum", "table", "histories")
 _USED_BY = {
-    "column": ("counts", "labels"),
+    "column": ("counts", "labels", "histories"),
+    "label_column": ("counts", "labels", "table", "histories"),
+    "sample_column": ("table",),
+    "split": ("labels",),
     "samples": ("table",),
-    "ignore": ("counts", "spectrum", "table"),
-    "header": ("counts", "labels", "spectrum", "table"),
-    "delimiter": ("counts", "labels", "spectrum", "table"),
+    "ignore": ("counts", "spectrum", "table", "histories"),
+    "header": _IN_CELLS,
+    "delimiter": _IN_CELLS,
+    "rank": (),
     "word_length": ("fasta",),
     "step": ("fasta",),
 }
+LAYOUT = tuple(_USED_BY)
 
 
-def _delimiter(value: object) -> str:
+def _mark(name: str, value: object) -> str:
     if not isinstance(value, str):
-        raise TypeError(f"delimiter must be a string, not {value!r}")
+        raise TypeError(f"{name} must be a string, not {value!r}")
     mark = _NAMED_DELIMITERS.get(value, value)
     if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\0\r':
         raise ValueError(
-            f'delimiter must be a punctuation mark, "tab", "space" or "none", not {value!r}'
+            f'{name} must be a punctuation mark, "tab", "space" or "none", not {value!r}'
         )
     return mark
 
@@ -44,23 +53,35 @@ def _column(name: str, value: object) -> str | int:
     return value if isinstance(value, str) else whole(name, value, minimum=1)
 
 
+def _columns(name: str, value: Columns) -> list[str | int]:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [_column(name, column) for column in value]
+    return [] if value is None else [_column(name, value)]
+
+
 @dataclass
 class Options:
     """What the user has settled; None leaves a matter to the file."""
 
-    input: str | None
-    column: str | int | None
-    samples: str | None
-    ignore: str | int | Iterable[str | int] | None
-    header: bool | None
-    delimiter: str | None
-    decimal: str | None
-    totals: bool | None
-    empty_as_zero: bool
-    word_length: int | None
-    step: int | None
+    input: str | None = None
+    column: str | int | None = None
+    label_column: Columns = None
+    sample_column: str | int | None = None
+    split: str | None = None
+    samples: str | None = None
+    ignore: Columns = None
+    rank: str | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    totals: bool | None = None
+    empty_as_zero: bool = False
+    word_length: int | None = None
+    step: int | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.rank, str | None):
+            raise TypeError(f"rank must be a string, not {self.rank!r}")
         choices = {"input": INPUTS, "samples": ORIENTATIONS, "decimal": DECIMAL_MARKS}
         for name, allowed in choices.items():
             if getattr(self, name) is not None:
@@ -73,18 +94,34 @@ class Options:
                 setattr(self, name, whole(name, getattr(self, name), minimum=1))
                 if getattr(self, name) > most:
                     raise ValueError(f"{name} must be at most {most}, not {getattr(self, name)}")
-        if self.column is not None:
-            self.column = _column("column", self.column)
+        for name in ("column", "sample_column"):
+            if getattr(self, name) is not None:
+                setattr(self, name, _column(name, getattr(self, name)))
         if self.delimiter is not None:
-            self.delimiter = _delimiter(self.delimiter)
-        self.ignored: list[str | int] = []
-        if isinstance(self.ignore, Iterable) and not isinstance(self.ignore, str):
-            self.ignored = [_column("ignore", column) for column in self.ignore]
-        elif self.ignore is not None:
-            self.ignored = [_column("ignore", self.ignore)]
+            self.delimiter = _mark("delimiter", self.delimiter)
+        if self.split is not None:
+            self.split = _mark("split", self.split)
+        self.ignored = _columns("ignore", self.ignore)
+        self.label_columns = _columns("label_column", self.label_column)
+
+    @property
+    def kind(self) -> str | None:
+        """The layout that the options call for. Incidence data lie in a table or split cells."""
+        if self.split is not None and self.input in (None, "incidence"):
+            return "labels"
+        if self.input == "incidence" or (
+            self.input is None and (self.samples or self.sample_column)
+        ):
+            return "table"
+        return self.input
 
     def check_used_by(self, kind: str) -> None:
         """Refuse the options that mean nothing for this kind of input."""
-        for name, kinds in _USED_BY.items():
-            if getattr(self, name) is not None and kind not in kinds:
-                raise ValueError(f"{option(name)} does not apply to {option('input', kind)}")
+        used = [name for name, kinds in _USED_BY.items() if kind in kinds]
+        self.allow_only(used, option("input", self.input or kind))
+
+    def allow_only(self, used: Container[str], what: str) -> None:
+        """Refuse the options of layout but for those ``used``."""
+        for name in _USED_BY:
+            if getattr(self, name) is not None and name not in used:
+                raise ValueError(f"{option(name)} does not apply to {what}")

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, Literal, overload
+from collections.abc import Mapping
+from typing import Any, Literal, cast, overload
 
 from .._support.args import whole
+from ._formats import read_known_format
 from ._layout.column_roles import assign_roles
 from ._layout.grid import read_grid
-from ._options import Options
+from ._layout.unknown_cells import settle_unknown_cells
+from ._options import Columns, Options
+from ._readers import occasions
 from ._readers.counts import read_counts, read_spectrum
 from ._readers.labels import read_labels
-from ._readers.sequences import holds_sequences, read_sequences
 from ._readers.table import read_table
-from ._sample import Sample
-from ._text import MAX_BYTES, MAX_LINE_BYTES, Source, open_text
+from ._sample import Result, Sample
+from ._text import MAX_BYTES, MAX_LINE_BYTES, Source, Text, open_text
 
 # Counts, spectra and tables are held in memory, while labels and sequences stream.
 MAX_HELD_BYTES = 200_000_000
@@ -24,19 +26,23 @@ MAX_HELD_BYTES = 200_000_000
 def read(source: Source, input: Literal["table"], **options: Any) -> dict[str, Sample]: ...
 @overload
 def read(
-    source: Source, input: Literal["counts", "labels", "spectrum", "fasta"], **options: Any
+    source: Source,
+    input: Literal["counts", "labels", "spectrum", "fasta", "histories", "incidence"],
+    **options: Any,
 ) -> Sample: ...
 @overload
-def read(
-    source: Source, input: str | None = None, **options: Any
-) -> Sample | dict[str, Sample]: ...
+def read(source: Source, input: str | None = None, **options: Any) -> Result: ...
 def read(  # type: ignore[misc]
     source: Source,
     input: str | None = None,
     *,
     column: str | int | None = None,
+    label_column: Columns = None,
+    sample_column: str | int | None = None,
+    split: str | None = None,
     samples: str | None = None,
-    ignore: str | int | Iterable[str | int] | None = None,
+    ignore: Columns = None,
+    rank: str | None = None,
     word_length: int | None = None,
     step: int | None = None,
     header: bool | None = None,
@@ -49,8 +55,8 @@ def read(  # type: ignore[misc]
     encoding: str | None = None,
     max_bytes: int | None = None,
     max_line_bytes: int = MAX_LINE_BYTES,
-) -> Sample | dict[str, Sample]:
-    r"""Read counts, labels, a spectrum, a table of samples, or the words of DNA sequences.
+) -> Result:
+    r"""Read counts, labels, a spectrum, a table, DNA sequences, or a known tool's output.
 
     What the file settles needs no option. Where it can be read in more than one way,
     the error names the option that settles it.
@@ -58,15 +64,26 @@ def read(  # type: ignore[misc]
     Parameters
     ----------
     source : path, "-" or file object
-        Text, which may be gzipped, or an xlsx workbook. ``"-"`` is standard input.
-    input : {"counts", "labels", "spectrum", "table", "fasta"}, optional
-        What the file holds. ``"fasta"`` covers FASTQ.
+        Text, an xlsx workbook or a BIOM file, which may be packed with gzip, bzip2, xz or zip.
+        ``"-"`` is standard input.
+    input : {"counts", "labels", "spectrum", "table", "fasta", "histories", "incidence"}, optional
+        What the file holds. ``"fasta"`` covers FASTQ. ``"histories"`` has a row of zeros and ones
+        for each individual, and ``"incidence"`` is a table of them whose samples are occasions.
     column : str or int, optional
         The column of labels or of counts, by name or by number from 1.
+    label_column : str, int or a list of them, optional
+        The column that names the rows of counts. Several are joined into one name.
+    sample_column : str or int, optional
+        In a long table, the column that names each row's sample.
+    split : str, optional
+        The mark between several labels in one cell: one character, ``"tab"`` or ``"space"``.
     samples : {"rows", "columns"}, optional
         Which way a table lies.
     ignore : str, int or a list of them, optional
         Columns that hold no counts. By default, those with names such as ``year``.
+    rank : str, optional
+        The rank at which to read a Kraken or Bracken report, such as ``"genus"`` or ``"G"``.
+        By default, species.
     word_length : int, optional
         Bases in a word, 6 by default.
     step : int, optional
@@ -96,8 +113,9 @@ def read(  # type: ignore[misc]
 
     Returns
     -------
-    Sample or dict
-        For a table, a dict from name to `Sample` in the order of the file.
+    Sample, Summary or dict
+        For several samples, a dict by name in the order of the file. A report of duplicates
+        gives a `Summary`, which holds only M and S.
 
     Raises
     ------
@@ -117,8 +135,12 @@ def read(  # type: ignore[misc]
     options = Options(
         input=input,
         column=column,
+        label_column=label_column,
+        sample_column=sample_column,
+        split=split,
         samples=samples,
         ignore=ignore,
+        rank=rank,
         header=header,
         delimiter=delimiter,
         decimal=decimal,
@@ -128,8 +150,6 @@ def read(  # type: ignore[misc]
         step=step,
     )
     skip = whole("skip", skip)
-    if input is not None:
-        options.check_used_by(input)
     with open_text(
         source,
         encoding=encoding,
@@ -137,18 +157,31 @@ def read(  # type: ignore[misc]
         max_bytes=MAX_BYTES if max_bytes is None else max_bytes,
         max_line_bytes=max_line_bytes,
     ) as text:
-        text.skip_to(1 + skip)
-        if input == "fasta" or (input is None and holds_sequences(text)):
-            options.check_used_by("fasta")
-            return read_sequences(text, options)
-        grid = read_grid(text, options)
-        roles = assign_roles(grid, options)
-        options.check_used_by(roles.kind)
-        if roles.kind == "labels":
-            return read_labels(grid, roles.values[0], options)
         if max_bytes is None:
-            text.max_bytes = MAX_HELD_BYTES
-            text.check_size()
-        if roles.kind == "table":
-            return read_table(grid, roles, options)
-        return (read_counts if roles.kind == "counts" else read_spectrum)(grid, roles, options)
+            text.max_held_bytes = MAX_HELD_BYTES
+        text.skip_to(1 + skip)
+        result = read_known_format(text, options)
+        if result is None:
+            result = _read_by_layout(text, options)
+        if input == "incidence" and isinstance(result, dict):
+            return occasions.from_table(text, cast(Mapping[str, Sample], result))
+        return result
+
+
+def _read_by_layout(text: Text, options: Options) -> Result:
+    if options.kind is not None:
+        options.check_used_by(options.kind)
+    grid = read_grid(text, options)
+    if options.kind == "histories":
+        settle_unknown_cells(grid, None, options)
+        return occasions.read_histories(grid, options)
+    roles = assign_roles(grid, options)
+    options.check_used_by(roles.kind)
+    settle_unknown_cells(grid, roles, options)
+    if options.input == "incidence" and options.split is not None:
+        return occasions.read_listed(grid, roles.values[0], options.split)
+    if roles.kind == "labels":
+        return read_labels(grid, roles.values[0], options)
+    if roles.kind == "table":
+        return read_table(grid, roles, options)
+    return (read_counts if roles.kind == "counts" else read_spectrum)(grid, roles, options)

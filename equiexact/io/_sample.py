@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TypeAlias
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bindings.samples import spectra
 from .._samples.spectrum import Spectrum
 from .._samples.summary import Summary
 from .._support.pickling import pickled_in
@@ -71,6 +71,13 @@ class Sample(Spectrum):
         described = {"name": name, "species": species, "reading": reading, "notes": notes}
         self.__setstate__({**spectrum.__getstate__(), **described})
 
+    @cached_property
+    def _rows(self) -> dict[int, int]:  # type: ignore[override]
+        return dict(zip(self.i.tolist(), self.k.tolist(), strict=True))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_rows": self._rows, **super().__getstate__()}
+
     @property
     def counts(self) -> NDArray[np.int64] | None:
         if isinstance(self.species, Species):
@@ -88,16 +95,32 @@ class Sample(Spectrum):
 Result: TypeAlias = Sample | dict[str, Sample] | Summary | dict[str, Summary]
 
 
-def _spectrum_rows(data: Counted) -> dict[int, int]:
-    """Reduce counts that are known to be valid, without the checks that `Spectrum` makes."""
+def _sample(data: Counted, described: dict[str, Any]) -> Sample:
+    """Make a sample of counts that are known to be valid.
+
+    The checks and the dict of a `Spectrum` would cost more than reading a large table does.
+    """
+    sample = Sample.__new__(Sample)
     if isinstance(data, Spectrum):
-        return dict(data)
-    counts = np.ascontiguousarray(data.counts if isinstance(data, Species) else data)
-    if not len(counts):
-        return {}
-    length, rows = np.empty(1, np.int64), np.empty((2, len(counts)), np.int64)
-    spectra(np.array([0, len(counts)], np.int64), counts, length, rows)
-    return dict(zip(*rows[:, : length[0]].tolist(), strict=True))
+        sample.__setstate__({**data.__getstate__(), **described, "species": None})
+        return sample
+    counts = data.counts if isinstance(data, Species) else data
+    seen = np.sort(counts)
+    seen = seen[seen.searchsorted(1) :]
+    starts_run = np.ones(len(seen) + 1, bool)
+    starts_run[1:-1] = seen[1:] != seen[:-1]
+    (starts,) = starts_run.nonzero()
+    # An array over bytes cannot be made writeable again.
+    i = np.frombuffer(seen[starts[:-1]].tobytes(), np.int64)
+    k = np.frombuffer((starts[1:] - starts[:-1]).astype(np.int64).tobytes(), np.int64)
+    may_overflow = len(i) and int(i[-1]) * len(counts) >= 2**63
+    M = sum(counts.tolist()) if may_overflow else int(i @ k)
+    vars(sample).update(described, i=i, k=k, M=M, S=len(seen))
+    if isinstance(data, Species):
+        vars(sample).update(species=data)
+    else:
+        vars(sample).update(species=None, _unlabelled_counts=data)
+    return sample
 
 
 def shown_notes(text: Text) -> tuple[str, ...]:
@@ -115,19 +138,8 @@ def make_samples(
 ) -> dict[str, Sample]:
     """Wrap the samples of one file, which share its reading and notes."""
     shared = {"reading": reading, "notes": shown_notes(text), "occasions": occasions}
-    samples = {}
-    for name, counted in data.items():
-        samples[name] = Sample.__new__(Sample)
-        samples[name].__setstate__(
-            {
-                "_rows": _spectrum_rows(counted),
-                "name": name,
-                "species": counted if isinstance(counted, Species) else None,
-                "_unlabelled_counts": counted if isinstance(counted, np.ndarray) else None,
-                **shared,
-            }
-        )
-    if not any(samples.values()):
+    samples = {name: _sample(counted, {"name": name, **shared}) for name, counted in data.items()}
+    if not any(sample.M for sample in samples.values()):
         raise text.error("the file holds no count above zero")
     return samples
 

@@ -43,6 +43,11 @@ def test_words_equal_slices(write, length, step):
         assert f"Left out {sum(n % length for n in sizes)} bases" in notes
 
 
+@pytest.mark.parametrize("empty", [">e\n", ">e\n\n", ">e\n \n>f\n; none\n"])
+def test_an_empty_first_record(empty):
+    assert ee.read(io.StringIO(empty + ">r\nGATTACGATTAC\n")).species == {"GATTAC": 2}
+
+
 def test_a_chromosome_on_one_line_is_not_held_to_the_line_limit():
     text = "; old comment\n>chr\n" + "GATTAC" * 400_000
     assert ee.read(io.StringIO(text), max_line_bytes=100).species == {"GATTAC": 400_000}
@@ -52,6 +57,10 @@ def test_a_chromosome_on_one_line_is_not_held_to_the_line_limit():
     ("text", "options", "message"),
     [
         (">p\nACGT\nMKLV\n", {}, "line 3, column 3: 'L' is not a nucleotide"),
+        (">r\nAC?TACGT\n>s\nACGT\n", {}, "line 2, column 3: '\\?' is not a nucleotide"),
+        (">r\n1 acgtacgtac\n", {}, "line 2, column 1"),
+        (">r\nACGéTACGT\n", {}, "line 2, column 4: 'é'"),
+        ("@r\nAC1T\n+\nIIII\n", {}, "line 2, column 3"),
         ("ACGT\n", {"input": "fasta"}, "line 1, column 1: a record must start with '>'"),
         ("@r\nACGT\n+\nIIII\n@s\nACGT\n+\nII", {}, "middle of FASTQ record 2"),
         ("@r\nACGT\n+\nIIIII\n", {}, "line 4, column 5: .*quality"),

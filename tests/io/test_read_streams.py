@@ -1,12 +1,16 @@
 """Encodings, gzip, limits, and the streaming counts beside plain Python."""
 
 import argparse
+import bz2
 import csv
 import gzip
 import io
+import lzma
 import random
 import subprocess
 import sys
+import tarfile
+import zipfile
 from collections import Counter
 from pathlib import Path
 
@@ -81,6 +85,51 @@ def test_sources(tmp_path, monkeypatch):
 def test_what_is_not_text(data, message):
     with pytest.raises(ValueError, match=message):
         ee.read(io.BytesIO(data))
+
+
+def zipped(data, *others):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.mkdir("folder")
+        for name in ("folder/data", "__MACOSX/._data", *others):
+            archive.writestr(name, data)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "pack", [bz2.compress, lzma.compress, zipped, lambda data: zipped(gzip.compress(data))]
+)
+def test_packed_files(pack):
+    for file in (io.BytesIO, Trickle):
+        assert ee.read(file(pack(TEXT.encode()))).species == COUNTS
+    packed = pack(b"ab\n" * 300_000)
+    assert ee.read(io.BytesIO(packed)).M == 300_000
+    with pytest.raises(ValueError, match="--max-bytes"):
+        ee.read(io.BytesIO(packed), max_bytes=899_999)
+    with pytest.raises(ValueError, match="damaged or cut short"):
+        ee.read(io.BytesIO(packed[:-9]))
+
+
+@pytest.mark.parametrize("pack", [bz2.compress, lzma.compress])
+def test_packed_streams_end_to_end(pack):
+    assert ee.read(io.BytesIO(pack(b"a\n") + pack(b"b\n"))).M == 2
+    with pytest.raises(ValueError, match="damaged"):
+        ee.read(io.BytesIO(pack(b"a\n") + b"?" + pack(b"b\n")[1:]))
+
+
+def test_archives_that_are_not_one_file():
+    with tarfile.open(fileobj=(tar := io.BytesIO()), mode="w:gz") as archive:
+        archive.addfile(tarfile.TarInfo("a"))
+    nested = b"a\n"
+    for _ in range(5):
+        nested = gzip.compress(nested)
+    for data, message in [
+        (zipped(b"a", "more"), "holds 'folder/data', 'more'"),
+        (zipped(b"a", "mimetype", "content.xml"), "OpenDocument"),
+        (tar.getvalue(), "tar archive"),
+        (nested, "more than 4 times"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            ee.read(io.BytesIO(data))
 
 
 class Endless:
@@ -207,7 +256,7 @@ def test_command_line_arguments(tmp_path):
         ),
         max_size=25,
     ),
-    st.sampled_from([None, "counts", "labels", "spectrum", "table", "fasta"]),
+    st.sampled_from([None, "counts", "labels", "spectrum", "table", "fasta", "histories"]),
 )
 def test_any_text_gives_a_sample_or_a_message_that_names_the_file(pieces, kind):
     try:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from .._messages import option, quote
 from .._options import Options
 from .._text.delimited import WHITESPACE
+from .._text.numbers import holds_several
 from . import vocabulary as words
 from .grid import Grid
 from .splitting import COUNT_FIRST, COUNT_LAST, UNIQ
@@ -31,6 +32,10 @@ class Roles:
     label: int | None = None
     values: list[int] = field(default_factory=list)
     sample: int | None = None
+    qualifiers: list[int] = field(default_factory=list)  # joined to the label
+    # If the label was guessed: the columns that could name the rows instead, should it repeat.
+    alternatives: list[int] | None = None
+    samples_are: str | None = None  # "rows" or "columns", where a known format settles it
 
 
 def _ambiguous(grid: Grid, what: str, *kinds: str) -> ValueError:
@@ -38,15 +43,19 @@ def _ambiguous(grid: Grid, what: str, *kinds: str) -> ValueError:
     return grid.text.error(f"{what} can be read in more than one way; give {ways}")
 
 
+def _refuse_several_in_a_cell(grid: Grid, column: int) -> None:
+    cells = grid.values(column)
+    if all(map(holds_several, cells)) and column in grid.numeric:
+        mark = cells[0].lstrip("0123456789")[0].replace(" ", "space")
+        raise grid.text.error(
+            f"{quote(cells[0])} in {grid.title(column)} is not one count; if it lists draws, give "
+            f"{option('column', column + 1)} and {option('split', mark)}",
+            grid.head[0].line,
+        )
+
+
 def _named(grid: Grid, columns: list[int], test: Callable[[str], bool]) -> list[int]:
     return [column for column in columns if test(grid.name(column))]
-
-
-def _is_row_number(grid: Grid, column: int) -> bool:
-    """Tell the unnamed index that R and pandas write."""
-    if grid.header is None or grid.name(column) or column != grid.columns[0]:
-        return False
-    return all(cell.isdigit() for cell in grid.values(column))
 
 
 def _is_padded(grid: Grid, column: int) -> bool:
@@ -70,8 +79,6 @@ def _spectrum_by_header(grid: Grid, columns: list[int]) -> list[int] | None:
 
 
 def _spectrum_roles(grid: Grid, numeric: list[int]) -> Roles:
-    if len(numeric) == 3 and _is_row_number(grid, numeric[0]):
-        numeric = numeric[1:]
     if len(numeric) != 2:
         hint = f"; leave out the others with {option('ignore')}" if len(numeric) > 2 else ""
         raise grid.text.error(
@@ -87,8 +94,7 @@ def _labels_roles(grid: Grid, columns: list[int], wanted: int | None) -> Roles:
     if wanted is not None:
         return Roles("labels", values=[wanted])
     filled = sorted((grid.numeric | grid.textual).intersection(columns))
-    if len(filled) == 2 and _is_row_number(grid, filled[0]):
-        filled = filled[1:]
+    filled = [column for column in filled if not grid.is_row_number(column)] or filled
     if len(filled) != 1:
         raise grid.text.error(
             f"there are {grid.titles(filled)}; name the one that holds the labels with "
@@ -100,9 +106,16 @@ def _labels_roles(grid: Grid, columns: list[int], wanted: int | None) -> Roles:
 def _label_column(grid: Grid, columns: list[int]) -> int | None:
     textual = [column for column in columns if column in grid.textual]
     first = columns[0]
-    labels_follow = _is_row_number(grid, first) and first + 1 in textual
-    if grid.header is not None and not grid.name(first) and not labels_follow:
+    if grid.is_row_number(first):
+        rest = [column for column in columns if not grid.is_row_number(column)]
+        named = _named(grid, rest, lambda n: words.names_species(n) or words.names_sample(n))
+        named = [column for column in named if column in textual or column == rest[0]]
+        if not rest or not (rest[0] in textual or (named and grid.counts_up(first))):
+            return first
+        columns = rest
+    elif grid.is_index(first):
         return first
+    columns = [c for c in columns if c in textual or not words.names_count(grid.name(c))]
     for test in (words.names_species, words.names_sample, words.names_label):
         named = _named(grid, textual, test) or _named(grid, columns, test)
         if named:
@@ -110,7 +123,20 @@ def _label_column(grid: Grid, columns: list[int]) -> int | None:
             return named[0] + 1 if is_id and named[0] + 1 in textual else named[0]
     if textual:
         return textual[0]
-    return first if len(columns) > 1 and _is_padded(grid, first) else None
+    return first if len(grid.columns) > 1 and _is_padded(grid, first) else None
+
+
+def _alternatives(grid: Grid, columns: list[int], roles: Roles) -> list[int]:
+    """Give the unused columns of text, and those of numbers that are headed as labels."""
+    used = {roles.label, roles.sample, *roles.values}
+    return [
+        column
+        for column in columns
+        if column not in used
+        and (column in grid.textual or words.names_label(grid.name(column)))
+        and not words.names_metadata(grid.name(column))
+        and not grid.is_row_number(column)
+    ]
 
 
 def _without_metadata(grid: Grid, numeric: list[int]) -> list[int]:
@@ -135,9 +161,12 @@ def _count_column(grid: Grid, values: list[int]) -> int | None:
     return named[0] if len(named) == 1 and len(values) <= _MOST_COLUMNS_BESIDE_COUNT else None
 
 
-def _long_table(grid: Grid, columns: list[int], count: int | None) -> Roles | None:
-    samples = _named(grid, columns, words.names_sample)
-    species = _named(grid, columns, words.names_species)
+def _long_table(
+    grid: Grid, columns: list[int], count: int | None, label: int | None
+) -> Roles | None:
+    samples = [column for column in _named(grid, columns, words.names_sample) if column != label]
+    species = _named(grid, columns, words.names_species) if label is None else [label]
+    species = [column for column in species if column != count]
     if count is None or len(samples) != 1 or not species:
         return None
     return Roles("table", species[0], [count], samples[0])
@@ -146,10 +175,12 @@ def _long_table(grid: Grid, columns: list[int], count: int | None) -> Roles | No
 def _counts_roles(grid: Grid, label: int | None, values: list[int], count: int | None) -> Roles:
     if count is not None:
         others = [column for column in values if column != count]
-        return Roles("counts", others[0] if label is None and others else label, [count])
+        if len(others) == 1 and (label is None or grid.is_row_number(label)):
+            label = others[0]
+        return Roles("counts", label, [count])
     if len(values) == 1 or (len(grid.head) == 1 and (label is None or grid.header)):
         return Roles("counts", label, values)
-    if len(values) == 2 and label is None:
+    if len(values) == 2 and (label is None or grid.is_row_number(label)):
         return Roles("counts", values[0], values[1:])
     raise grid.text.error(
         f"{grid.titles(values)} all hold numbers; name one with {option('column')}, "
@@ -160,7 +191,7 @@ def _counts_roles(grid: Grid, label: int | None, values: list[int], count: int |
 def _detect(grid: Grid, label: int | None, values: list[int], count: int | None) -> Roles:
     """Decide between counts, labels and a table where the user has not."""
     if len(values) == 1:
-        if label is None or _is_row_number(grid, label):
+        if label is None or grid.is_row_number(label):
             if count is not None:
                 return Roles("counts", label, values)
             if words.names_label(grid.name(values[0])) or _is_padded(grid, values[0]):
@@ -172,6 +203,11 @@ def _detect(grid: Grid, label: int | None, values: list[int], count: int | None)
             # "abundance, species" also heads spectra.
             raise _ambiguous(grid, "a pair of columns of numbers", "spectrum", "counts")
         return Roles("counts", label, values)
+    if len(values) == 2 and label is not None and grid.is_row_number(label):
+        if count is not None:
+            return _counts_roles(grid, label, values, count)
+        if not words.kind_of_names([grid.name(column) for column in values]):
+            label = None
     if label is None and len(values) == 2:
         raise _ambiguous(grid, "a pair of columns of numbers", "spectrum", "counts", "table")
     if label is not None and count is not None and not words.names_sample(grid.name(label)):
@@ -184,60 +220,119 @@ def _detect(grid: Grid, label: int | None, values: list[int], count: int | None)
 def _roles_of_column(grid: Grid, columns: list[int], wanted: int, kind: str | None) -> Roles:
     """Give the roles where the user has named a column."""
     others = [column for column in columns if column != wanted]
-    count = _count_column(grid, [column for column in others if column in grid.numeric])
+    values = [c for c in others if c in grid.numeric and not grid.is_row_number(c)]
+    values = _without_metadata(grid, values)
+    count = _count_column(grid, values)
     name = grid.name(wanted)
-    if wanted in grid.textual or words.names_label(name) or _is_padded(grid, wanted):
+    _refuse_several_in_a_cell(grid, wanted)
+    # Numbers under "Gene" are labels, but those under "Genes" may well be counts.
+    is_singular = not name.lower().endswith("s") or name.lower() in ("species", "class", "genus")
+    is_text = wanted in grid.textual or _is_padded(grid, wanted)
+    if is_text or (words.names_label(name) and is_singular):
         if kind is None and count is None:
             return Roles("labels", values=[wanted])
         if kind is None:
             raise _ambiguous(grid, f"{grid.title(wanted)} beside counts", "counts", "labels")
-        if values := [column for column in others if column in grid.numeric]:
+        if values and (is_text or count is not None or len(values) == 1):
             return _counts_roles(grid, wanted, values, count)
     elif kind is None and not words.names_count(name):
         raise _ambiguous(grid, grid.title(wanted), "counts", "labels")
     return Roles("counts", _label_column(grid, others) if others else None, [wanted])
 
 
-def assign_roles(grid: Grid, options: Options) -> Roles:
-    """Settle the reading from the options and the file, or name the option that would."""
-    kind = options.input or ("table" if options.samples else None)
-    ignored = {grid.find(column) for column in options.ignored}
-    columns = [column for column in grid.columns if column not in ignored]
-    if not columns:
-        raise grid.text.error(f"{option('ignore')} leaves no column to read")
+def _value_columns(
+    grid: Grid, columns: list[int], label: int | None, options: Options
+) -> list[int]:
+    values = [c for c in columns if c in grid.numeric and c != label and not grid.is_row_number(c)]
+    if options.ignore is None and len(values) > 1:
+        values = _without_metadata(grid, values)
+    for column in values:
+        _refuse_several_in_a_cell(grid, column)
+    return values
+
+
+def _no_counts(grid: Grid, column: int) -> ValueError:
+    row = grid.head[0]
+    problem = f"no column holds counts (found {quote(row.cells[column])})"
+    return grid.text.error(problem, row.line, column + 1)
+
+
+def _roles_beside_samples(
+    grid: Grid, columns: list[int], sample: int, label: int | None, options: Options
+) -> Roles:
+    """Give the roles in a long table, where the user has named the column of samples."""
+    columns = [column for column in columns if column != sample]
+    if label is None and len(columns) > 1:
+        label = _label_column(grid, columns)
+    if not (values := _value_columns(grid, columns, label, options)):
+        raise _no_counts(grid, grid.columns[-1])
+    count = values[0] if len(values) == 1 else _count_column(grid, values)
+    if count is None:
+        raise grid.text.error(
+            f"{grid.titles(values)} all hold numbers; leave out all but the counts "
+            f"with {option('ignore')}"
+        )
+    return Roles("table", label, [count], sample)
+
+
+def _roles(grid: Grid, columns: list[int], given_label: int | None, options: Options) -> Roles:
+    kind = options.kind
     wanted = None if options.column is None else grid.find(options.column)
-    numeric = sorted(grid.numeric - ignored)
+    numeric = [column for column in columns if column in grid.numeric]
+    if len(numeric) > 2:
+        numeric = [column for column in numeric if not grid.is_row_number(column)]
 
     if kind == "labels":
-        return _labels_roles(grid, columns, wanted)
-    if kind == "spectrum" or (kind is None and _spectrum_by_header(grid, numeric)):
+        return _labels_roles(grid, columns, given_label if wanted is None else wanted)
+    unasked = kind is None and wanted is None and given_label is None
+    if kind == "spectrum" or (unasked and _spectrum_by_header(grid, numeric)):
         return _spectrum_roles(grid, numeric)
+    if wanted is not None and given_label is not None:
+        return Roles("counts", given_label, [wanted])
     if wanted is not None:
         return _roles_of_column(grid, columns, wanted, kind)
+    if options.sample_column is not None:
+        sample = grid.find(options.sample_column)
+        return _roles_beside_samples(grid, columns, sample, given_label, options)
     if grid.splitting == UNIQ and kind != "table":
         if kind is None and 1 in numeric and not _is_padded(grid, 1):
             raise _ambiguous(grid, "a pair of columns of numbers", "counts", "spectrum")
         return Roles("counts", 1, [0])
 
-    label = _label_column(grid, columns) if len(columns) > 1 else None
-    values = [c for c in numeric if c != label and not _is_row_number(grid, c)]
-    if options.ignore is None and len(values) > 1:
-        values = _without_metadata(grid, values)
-    if not values:
-        at_spaces = grid.splitting in (WHITESPACE, COUNT_FIRST, COUNT_LAST)
-        if kind is None and not at_spaces:
-            return _labels_roles(grid, columns, None)
-        if kind is None:
+    label = given_label
+    if label is None and len(columns) > 1:
+        label = _label_column(grid, columns)
+    if not (values := _value_columns(grid, columns, label, options)):
+        if kind is not None:
+            raise _no_counts(grid, columns[-1])
+        if grid.splitting in (WHITESPACE, COUNT_FIRST, COUNT_LAST) and given_label is None:
             raise _ambiguous(grid, "text with spaces and numbers", "labels", "counts")
-        row = grid.head[0]
-        raise grid.text.error(
-            f"no column holds counts (found {quote(row.cells[columns[-1]])})",
-            row.line,
-            columns[-1] + 1,
-        )
+        return _labels_roles(grid, columns, given_label)
+    if kind == "histories":
+        return Roles(kind, label, values)
     count = _count_column(grid, values)
     if kind == "counts":
         return _counts_roles(grid, label, values, count)
-    if long_table := _long_table(grid, columns, count):
+    if long_table := _long_table(grid, columns, count, given_label):
         return long_table
+    if kind is None and given_label is not None and len(values) == 1:
+        return Roles("counts", label, values)
     return Roles("table", label, values) if kind else _detect(grid, label, values, count)
+
+
+def assign_roles(grid: Grid, options: Options) -> Roles:
+    """Settle the reading from the options and the file, or name the option that would."""
+    ignored = set(map(grid.find, options.ignored))
+    labels = list(map(grid.find, options.label_columns))
+    label, qualifiers = (labels[0] if labels else None), labels[1:]
+    columns = [c for c in grid.columns if c not in ignored and c not in qualifiers]
+    if not columns:
+        raise grid.text.error(f"{option('ignore')} leaves no column to read")
+    roles = _roles(grid, columns, label, options)
+    roles.qualifiers = qualifiers
+    if roles.kind == "labels" and len(labels) + (options.column is not None) > 1:
+        raise grid.text.error(f"labels are read from one column; name it with {option('column')}")
+    chosen = label is not None or (options.column and grid.find(options.column) == roles.label)
+    if roles.label is not None and not chosen:
+        roles.alternatives = _alternatives(grid, columns, roles)
+    return roles

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
@@ -17,6 +18,7 @@ from .vocabulary import is_header_word, names_label
 
 _MOST_TITLES = 20
 _CELLS_JUDGED = 50  # of a column, to tell numbers from text
+_INDEX_NAME = re.compile(r"|Unnamed: 0(\.\d)?|\.\.\.1|row\.?names")  # by pandas, readr and R
 _FORMS = {
     ",": "comma-separated",
     ";": "semicolon-separated",
@@ -39,6 +41,7 @@ class Grid:
     columns: list[int]  # those with a name or a value
     numeric: set[int]
     textual: set[int]
+    origin: str = ""  # the known format, if the file has one
 
     @property
     def width(self) -> int:
@@ -61,8 +64,8 @@ class Grid:
 
     def describe(self, how: str) -> str:
         """Give the sentence that says how the file was read."""
-        if self.text.sheet is not None:
-            form = f"sheet {quote(self.text.sheet)}, "
+        if self.text.dialect.name:
+            form = f"{self.text.dialect.name}, "
         elif self.splitting == WHOLE_LINE:
             form = ""
         else:
@@ -73,7 +76,7 @@ class Grid:
             header = f"header {quote(self.name(self.columns[0]))}"
         else:
             header = "with a header"
-        return f"Read as {how} ({form}{header})."
+        return f"Read {self.origin and self.origin + ' '}as {how} ({form}{header})."
 
     def note_unused(self, used: list[int | None]) -> None:
         """Tell the user of the columns that were not read."""
@@ -83,6 +86,27 @@ class Grid:
     def values(self, column: int) -> list[str]:
         """Give the column's first cells."""
         return [row.cells[column] for row in self.head]
+
+    def counts_up(self, column: int) -> bool:
+        """Tell a column that starts 0, 1, 2 or 1, 2, 3."""
+        cells = self.values(column)
+        return any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))
+
+    def is_index(self, column: int) -> bool:
+        """Tell the columns of row names that R and pandas write first, without a real heading."""
+
+        def is_unnamed(c: int) -> bool:
+            # R calls the row numbers X when it reads its own file back.
+            read_back = self.name(c) == "X" and len(self.columns) > 2 and self.counts_up(c)
+            return read_back or _INDEX_NAME.fullmatch(self.name(c)) is not None
+
+        if self.header is None or (column != self.columns[0] and not self.name(column)):
+            return False
+        return is_unnamed(column) and all(is_unnamed(c) for c in self.columns if c < column)
+
+    def is_row_number(self, column: int) -> bool:
+        """Tell an index of numbers."""
+        return self.is_index(column) and all(map(str.isdigit, self.values(column)))
 
     def find(self, wanted: str | int) -> int:
         """Find a column by its name, else by its number from 1."""
@@ -99,12 +123,12 @@ class Grid:
             return int(wanted) - 1
         raise self.text.error(f"there is no column {wanted!r}, only {self.titles(self.columns)}")
 
-    def rows(self) -> Iterator[Row]:
-        """Yield every row of data, as wide as the grid."""
+    def rows(self, lines: Iterable[tuple[int, str]] | None = None) -> Iterator[Row]:
+        """Yield every row of data, or those in ``lines``, as wide as the grid."""
         width = self.width
         unused = sorted(set(range(width)) - set(self.columns))
-        for row in rows_of(self.text, self.text.lines(), self.splitting):
-            if _is_remark(row, width):
+        for row in rows_of(self.text, lines or self.text.lines(), self.splitting):
+            if _is_remark(self.text, row, width):
                 continue
             if unused or len(row.cells) != width:
                 row.cells.extend([""] * (width - len(row.cells)))
@@ -128,17 +152,24 @@ def _filled(row: Row) -> int:
     return len(row.cells) - row.cells.count("")
 
 
-def _is_remark(row: Row, width: int) -> bool:
+def _is_marked(text: Text, row: Row) -> bool:
+    return text.dialect.comments and row.cells[0].startswith("#")
+
+
+def _is_remark(text: Text, row: Row, width: int) -> bool:
     """Tell ``#a remark`` from a row of data whose label starts with ``#``."""
-    return row.cells[0].startswith("#") and width > 1 and not any(map(is_number, row.cells[1:]))
+    return _is_marked(text, row) and width > 1 and not any(map(is_number, row.cells[1:]))
 
 
 def _kinds(rows: list[Row]) -> tuple[list[int], list[int]]:
     """Give the columns that hold mostly numbers, and those that hold mostly text."""
     numeric, textual = [], []
     for column, cells in enumerate(zip_longest(*(row.cells for row in rows), fillvalue="")):
-        filled = [cell for cell in cells if cell]
+        filled = list(filter(None, cells))
         judged = filled[:: len(filled) // _CELLS_JUDGED + 1]
+        if "".join(judged).isdecimal():
+            numeric.append(column)
+            continue
         numbers = sum(map(is_number, judged))
         if numbers and 2 * numbers >= len(judged) - sum(map(is_missing, judged)):
             numeric.append(column)
@@ -150,7 +181,8 @@ def _kinds(rows: list[Row]) -> tuple[list[int], list[int]]:
 class _Top:
     """Judges the rows at the top of a file by the rows further down."""
 
-    def __init__(self, rows: list[Row], options: Options) -> None:
+    def __init__(self, text: Text, rows: list[Row], options: Options) -> None:
+        self.text = text
         self.rows = rows
         self.options = options
         self.body = rows[min(len(rows) // 2, _MOST_TITLES) :]
@@ -187,7 +219,7 @@ class _Top:
     def _is_data(self, row: Row) -> bool:
         if self.width > 1:
             return self._holds_numbers(row) if self.numeric else _filled(row) >= self.width
-        is_phrase = " " in "".join(row.cells) or row.cells[0].startswith("#")
+        is_phrase = " " in "".join(row.cells) or _is_marked(self.text, row)
         return self._holds_numbers(row) or self._recurs(row) or not is_phrase
 
     def _stands_apart(self, index: int) -> bool:
@@ -197,9 +229,13 @@ class _Top:
 
     def _header_score(self, row: Row) -> int:
         """Count the names in a row that mark it as the header."""
-        wanted = self.options.column
-        if isinstance(wanted, str) and not wanted.isdecimal():
-            return wanted.strip().casefold() in map(str.casefold, row.cells)
+        for wanted in (
+            self.options.column,
+            self.options.sample_column,
+            *self.options.label_columns,
+        ):
+            if isinstance(wanted, str) and not (wanted.isdecimal() and int(wanted) <= self.length):
+                return wanted.strip().casefold() in map(str.casefold, row.cells)
         if 2 * _filled(row) <= self.width or (self.width == 1 and self._recurs(row)):
             return 0
         if self._holds_numbers(row):
@@ -211,8 +247,8 @@ class _Top:
     def _is_title(self, index: int) -> bool:
         row = self.rows[index]
         if self.width == 1:
-            if row.cells[0].startswith("#"):
-                return not any(other.cells[0].startswith("#") for other in self.body)
+            if _is_marked(self.text, row):
+                return not any(_is_marked(self.text, other) for other in self.body)
             if self._is_data(row):
                 return False
             over_name = self.numeric and not self._holds_numbers(self.rows[index + 1])
@@ -238,7 +274,7 @@ class _Top:
             return False
         if self.width == 1:
             only_text = not self._holds_numbers(row) and not self._recurs(row)
-            if self.options.input == "labels":
+            if self.options.kind == "labels":
                 return only_text and all(map(self._holds_numbers, below))
             return only_text and bool(self.numeric)
         if self._has_empty_corner(row):
@@ -254,15 +290,34 @@ def _lacks_corner(header: list[str], head: list[Row], splitting: str) -> bool:
     return longer == len(head)
 
 
-def read_grid(text: Text, options: Options) -> Grid:
-    """Work out the layout, and move ``text`` past the titles and the header."""
-    splitting = choose_splitting(text, options)
+def _first_rows(text: Text, splitting: str) -> list[Row]:
     lines = text.peek_lines(HEAD_LINES)
-    rows = list(rows_of(text, lines, splitting, partial=len(lines) == HEAD_LINES))
+    size = sum(len(line.encode()) + 1 for _, line in lines)
+    rows = list(rows_of(text, lines, splitting, partial=len(text.peek(size + 1)) > size))
     if not rows:
         where = f" in its first {HEAD_LINES:,} lines" if len(lines) == HEAD_LINES else ""
         raise text.error(f"the file holds no data{where}")
-    titles, has_header = (0, False) if splitting == UNIQ else _Top(rows, options).split()
+    return rows
+
+
+def read_grid(text: Text, options: Options) -> Grid:
+    """Work out the layout, and move ``text`` past the titles and the header."""
+    splitting = choose_splitting(text, options)
+    rows = _first_rows(text, splitting)
+    titles, has_header = (0, False) if splitting == UNIQ else _Top(text, rows, options).split()
+    keeps_remarks = options.kind == "labels" or splitting == WHOLE_LINE
+    return _grid(text, splitting, rows, titles, has_header, keeps_remarks)
+
+
+def grid_at(text: Text, splitting: str, line: int, has_header: bool) -> Grid:
+    """Do as `read_grid` does for a table that is known to start at ``line``."""
+    rows = _first_rows(text, splitting)
+    return _grid(text, splitting, rows, sum(row.line < line for row in rows), has_header, False)
+
+
+def _grid(
+    text: Text, splitting: str, rows: list[Row], titles: int, has_header: bool, keeps_remarks: bool
+) -> Grid:
     for row in rows[:titles]:
         title = " ".join(filter(None, row.cells))
         text.notes.append(f"Skipped line {row.line} as a title: {quote(title)}.")
@@ -280,8 +335,8 @@ def read_grid(text: Text, options: Options) -> Grid:
     width = len(header) if header else Counter(len(r.cells) for r in head).most_common(1)[0][0]
     if splitting == UNIQ:
         width = 2
-    if options.input != "labels" and splitting != WHOLE_LINE:
-        head = [row for row in head if not _is_remark(row, width)] or head
+    if not keeps_remarks:
+        head = [row for row in head if not _is_remark(text, row, width)] or head
     head = [Row(line, (cells + [""] * width)[:width]) for line, cells in head]
     numeric, textual = _kinds(head)
     named = [column for column, name in enumerate(header or ()) if name]

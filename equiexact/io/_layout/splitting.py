@@ -99,13 +99,13 @@ def _split_for_column(lines: list[str], column: str | int) -> str:
 def choose_splitting(text: Text, options: Options) -> str:
     """Give a delimiter, or one of the three ways to set a count apart from its label."""
     if declared := declared_delimiter(text):
-        return declared if text.sheet is not None else options.delimiter or declared
+        return declared if text.dialect.name else options.delimiter or declared
     if options.delimiter:
         return options.delimiter
     lines = head_lines(text)
     if not lines:
         return WHOLE_LINE
-    wants_labels = options.input == "labels"
+    wants_labels = options.kind == "labels"
     if not wants_labels and _is_uniq_output(lines):
         return UNIQ
     if _is_one_grouped_column(lines):
@@ -116,7 +116,7 @@ def choose_splitting(text: Text, options: Options) -> str:
             f"give {option('delimiter', 'none')} or {option('delimiter', ',')}"
         )
     if delimiter := likely_delimiter(lines):
-        return delimiter
+        return WHOLE_LINE if delimiter == options.split and options.column is None else delimiter
     if options.column is not None:
         return _split_for_column(lines, options.column)
     return WHOLE_LINE if wants_labels else _split_at_spaces(lines)

@@ -4,6 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
+
+
+@lru_cache(maxsize=1 << 14)
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name.lower())
 
 
 def _matcher(pattern: str) -> Callable[[str], bool]:
@@ -11,14 +17,14 @@ def _matcher(pattern: str) -> Callable[[str], bool]:
 
     def matches(name: str) -> bool:
         """Compare without regard to case, spaces and punctuation."""
-        return len(name) < 60 and bool(compiled.fullmatch(re.sub(r"[\W_]+", "", name.lower())))
+        return len(name) < 60 and bool(compiled.fullmatch(_plain(name)))
 
     return matches
 
 
 _SPECIES = (
     r"(species|taxon|taxa|otu|asv|zotu|feature|gene|barcode|umi|clone|clonotype|allele"
-    r"|haplotype|word|kmer|sequence)s?"
+    r"|haplotype|word|kmer|sequence|guide|sgrna|transcript)s?"
 )
 _SAMPLE = (
     r"(sample|site|plot|station|quadrat|transect|core|library|replicate|location"
@@ -26,7 +32,7 @@ _SAMPLE = (
 )
 _COUNT = (
     r"(count|freq|frequency|frequencies|abundance|reads|individuals|observed|observations"
-    r"|tally|anzahl|häufigkeit)s?"
+    r"|tally|anzahl|häufigkeit|clones|umis|templates)s?"
 )
 _SUFFIX = r"(id|name|code|no)?"
 
@@ -34,16 +40,17 @@ names_species = _matcher(rf"{_SPECIES}{_SUFFIX}|(scientific|common|latin)name")
 names_sample = _matcher(_SAMPLE + _SUFFIX)
 _names_other_label = _matcher(
     r"(label|name|id|category|class|type|item|face|outcome|side|digit|token|key|tag|hash|genus"
-    r"|rowname|unnamed0)s?"
+    r"|rowname|unnamed0)s?|(animal|individual)(id|no)?"
 )
-names_count = _matcher(rf"(read|raw|total|numberof|num|n)?{_COUNT}")
+names_count = _matcher(rf"(read|raw|umi|clone|total|numberof|num|n)?{_COUNT}")
 may_name_count = _matcher(r"n|number|total|sum")
 names_total = _matcher(
     r"(grand|sub|row|col|column)?(total|sum)s?|summe|gesamt|insgesamt|totaal|totale|somme"
 )
 names_metadata = _matcher(
     r"year|month|day|date|time|depth|elevation|altitude|lat|latitude|lon|long|longitude|ph"
-    r"|temp|temperature|length|rank|index|row|numotus|percent|percentage|pct|proportion|share"
+    r"|temp|temperature|length|rank|index|row|percent|percentage|pct|proportion|share"
+    r"|start|end|strand|taxid|sex|age|notes?|comments?|remarks?|description|observer"
 )
 # A spectrum pairs a count i with the number k of species that have it.
 names_k = _matcher(
@@ -56,6 +63,15 @@ _names_value = _matcher(r"values?|rolls?|draws?|results?")
 
 _SPECIES_NUMBERED = _matcher(r"(otu|asv|zotu|sp|species|taxon|gene|denovo)(\d+|[a-z])")
 _SAMPLE_NUMBERED = _matcher(_SAMPLE + r"(\d+[a-z]?|[a-z]\d*)")
+_SAMPLE_WORD = _matcher(
+    _SAMPLE + r"|rep|control|ctrl|treated|untreated|day|week|night|visit|occasion|bam|[sed]rr|gsm"
+)
+_WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
+_SPECIES_SPELLING = re.compile(
+    r"[A-Z][a-z]+[ ._]([a-z]{2,}(a|ae|i|is|es|us|um|ns|or|x)|spp?)([ ._].*)?"  # a Latin name
+    r"|(ENS[A-Z]*[GT]|FBgn|WBGene|AT[1-5]G)\d{5,}(\.\d+)?"  # a gene
+    r"|[0-9a-f]{32}|[ACGT]{50,}|[dk]__.+"  # an amplicon by its hash or sequence; a lineage
+)
 _MENTIONS_TOTAL = re.compile(r"\b((sub)?totals?|sum)\b|^all$", re.IGNORECASE)
 
 
@@ -74,10 +90,16 @@ def may_name_total(label: str) -> bool:
     return _MENTIONS_TOTAL.search(label.replace("_", " ")) is not None or names_total(label)
 
 
-def numbered_kind(names: list[str]) -> str | None:
-    """Say whether most ``names`` are like ``OTU_1`` (species) or like ``Site 1`` (samples)."""
-    names = names[:100]
-    for kind, test in (("species", _SPECIES_NUMBERED), ("samples", _SAMPLE_NUMBERED)):
-        if 2 * sum(map(test, names)) > len(names):
-            return kind
-    return None
+def _kind_of_name(name: str) -> str | None:
+    if _SPECIES_NUMBERED(name):
+        return "species"
+    if _SAMPLE_NUMBERED(name) or (len(name) < 200 and any(map(_SAMPLE_WORD, _WORDS.findall(name)))):
+        return "samples"
+    return "species" if _SPECIES_SPELLING.fullmatch(name) else None
+
+
+def kind_of_names(names: list[str]) -> str | None:
+    """Say whether most ``names`` are like ``OTU_1`` or ``Parus major`` ("species"), or like
+    ``Site 1`` or ``day0`` ("samples")."""
+    kinds = list(map(_kind_of_name, names[:100]))
+    return next((k for k in ("species", "samples") if 2 * kinds.count(k) > len(kinds)), None)

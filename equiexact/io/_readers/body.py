@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._bindings import tally
 from .._layout.column_roles import Roles
 from .._layout.grid import Grid
 from .._layout.vocabulary import names_total
 from .._messages import option, plural, quote
 from .._options import Options
+from .._text import Text
 from .._text.delimited import WHOLE_LINE, Row
 from .._text.numbers import NotACountError, doubtful_mark, is_missing, other_mark, parse_count
 
-EMPTY = -1
+EMPTY = tally.EMPTY_CELL
 
 _SAFE_DIGITS = 15  # fewer than 2**53 has
 _SAFE_SUM = 2.0**62
@@ -31,14 +34,14 @@ class Body:
     lines: NDArray[np.int64]
     columns: list[int]
     labels: list[str]  # empty strings where the file has none
-    samples: list[str]  # of each row, in a long table
+    texts: dict[int, list[str]]  # the cells of the other columns that name rows or samples
 
     def keep_rows(self, kept: NDArray[np.bool_]) -> None:
         """Drop the other rows."""
         if not kept.all():
             self.counts, self.lines = self.counts[kept], self.lines[kept]
             self.labels = list(compress(self.labels, kept))
-            self.samples = list(compress(self.samples, kept))
+            self.texts = {c: list(compress(cells, kept)) for c, cells in self.texts.items()}
 
     def keep_columns(self, kept: NDArray[np.bool_]) -> None:
         """Drop the other columns."""
@@ -51,9 +54,9 @@ class _Cells:
 
     def __init__(self, grid: Grid, decimal: str | None) -> None:
         self.grid = grid
-        self.decimal = decimal or ("." if grid.text.sheet is not None else None)
+        self.decimal = decimal
         self.counts = array("q")
-        self._marks_shown: set[str | None] = set()
+        self.marks_shown: set[str | None] = set()
         self._doubtful: list[tuple[int, str, int, int]] = []
 
     def add(self, row: Row, columns: list[int]) -> None:
@@ -63,11 +66,15 @@ class _Cells:
             self.counts.extend(map(int, cells))
             return
         for cell, column in zip(cells, columns, strict=True):
-            if self.decimal is None and doubtful_mark(cell):
+            if (row.line, column) in self.grid.text.dialect.stored_numbers:
+                self.counts.append(self._parse(cell, row.line, column, "."))
+            elif self.decimal is None and doubtful_mark(cell):
                 self._doubtful.append((len(self.counts), cell, row.line, column))
                 self.counts.append(0)
             else:
-                self.counts.append(self._parse(cell, row.line, column) if cell else EMPTY)
+                self.counts.append(
+                    self._parse(cell, row.line, column, self.decimal) if cell else EMPTY
+                )
 
     def settle(self) -> None:
         """Fill in the doubtful counts."""
@@ -75,7 +82,7 @@ class _Cells:
             return
         self.decimal = self._decimal_mark()
         for index, cell, line, column in self._doubtful:
-            self.counts[index] = self._parse(cell, line, column)
+            self.counts[index] = self._parse(cell, line, column, self.decimal)
         index, cell, line, _ = self._doubtful[0]
         self.grid.text.notes.append(
             f"Read {cell} on line {line} as {self.counts[index]}; "
@@ -83,7 +90,7 @@ class _Cells:
         )
 
     def _decimal_mark(self) -> str:
-        shown = [mark for mark in ".," if mark in self._marks_shown]
+        shown = [mark for mark in ".," if mark in self.marks_shown]
         if len(shown) == 1:
             return shown[0]
         _, cell, line, column = self._doubtful[0]
@@ -105,9 +112,9 @@ class _Cells:
             column + 1,
         )
 
-    def _parse(self, cell: str, line: int, column: int) -> int:
+    def _parse(self, cell: str, line: int, column: int, decimal: str | None) -> int:
         try:
-            count, mark = parse_count(cell, self.decimal)
+            count, mark = parse_count(cell, decimal)
         except NotACountError as error:
             problem = f"{quote(cell)} {error}"
             if column in self.grid.textual:
@@ -115,37 +122,113 @@ class _Cells:
             elif line == self.grid.head[0].line and cell[0].isalpha() and not is_missing(cell):
                 problem += f"; lines above the header can be passed over with {option('skip')}"
             raise self.grid.text.error(problem, line, column + 1) from None
-        self._marks_shown.add(mark)
+        self.marks_shown.add(mark)
         return count
 
 
+class _Lines:
+    """The numbered lines of a text, of which a scanner may take whole runs."""
+
+    def __init__(self, text: Text) -> None:
+        self._blocks = text.blocks()
+        self.number, self.block, self.offset = text.line, b"", 0
+
+    def remain(self) -> bool:
+        if self.offset == len(self.block):
+            (self.number, self.block), self.offset = next(self._blocks, (0, b"")), 0
+        return bool(self.block)
+
+    def __iter__(self) -> Iterator[tuple[int, str]]:
+        while self.remain():
+            start, self.offset = self.offset, self.block.index(b"\n", self.offset) + 1
+            self.number += 1
+            yield self.number - 1, self.block[start : self.offset - 1].decode()
+
+
+def _scanner(
+    grid: Grid, values: list[int], texts: list[int], decimal: str | None
+) -> tally.CountScanner | None:
+    """Set up the fast reader of plain rows, if it can serve this grid."""
+    if len(grid.splitting) > 1 or set(values).intersection(texts):
+        return None
+    uses = np.full(grid.width, tally.COLUMN_EMPTY, np.uint8)
+    uses[grid.columns] = tally.COLUMN_SKIPPED
+    uses[values], uses[texts] = tally.COLUMN_COUNT, tally.COLUMN_TEXT
+    if grid.columns[0] not in (*values, *texts) and not texts:
+        return None  # Only that column could show a row to be a total.
+    return tally.CountScanner(grid.splitting, uses.tobytes(), decimal != ",")
+
+
 def read_body(grid: Grid, roles: Roles, options: Options) -> Body:
-    """Read every row; a cell that is no count is named by line and column."""
-    cells = _Cells(grid, options.decimal)
-    lines = array("q")
-    labels, samples = [], []
-    for row in grid.rows():
+    """Read every row; a cell that is no count is named by line and column.
+
+    Runs of plain rows are read in C, and each row between them here.
+    """
+    grid.text.hold()
+    values = sorted(roles.values)
+    naming = {roles.label, roles.sample, *roles.qualifiers, *(roles.alternatives or ())}
+    texts: dict[int, list[str]] = {column: [] for column in grid.columns if column in naming}
+    cells, numbers = _Cells(grid, options.decimal), array("q")
+    scanner, lines = _scanner(grid, values, list(texts), options.decimal), _Lines(grid.text)
+    rows = grid.rows(lines)
+    while lines.remain():
+        if scanner:
+            lines.offset, taken, counts, text = scanner.feed(lines.block, lines.offset)
+            cells.counts.frombytes(counts)
+            numbers.extend(range(lines.number, lines.number + taken))
+            lines.number += taken
+            found = list(map(str.strip, text.decode().split("\0")[:-1]))
+            for index, column_cells in enumerate(texts.values()):
+                column_cells += found[index :: len(texts)]
+            if lines.offset == len(lines.block):
+                continue
+        if (row := next(rows, None)) is None:
+            break
         first = row.cells[grid.columns[0]]
         if roles.label is None and not first.isdigit() and names_total(first):
             grid.text.notes.append(f"Left out line {row.line}, {quote(first)}, as a total.")
             continue
-        cells.add(row, roles.values)
-        lines.append(row.line)
-        labels.append("" if roles.label is None else row.cells[roles.label])
-        if roles.sample is not None:
-            samples.append(row.cells[roles.sample])
+        cells.add(row, values)
+        numbers.append(row.line)
+        for column, column_cells in texts.items():
+            column_cells.append(row.cells[column])
+    if scanner and scanner.saw_point:
+        cells.marks_shown.add(".")
     cells.settle()
-    counts = np.array(cells.counts, np.int64).reshape(len(lines), len(roles.values))
-    if counts.sum(dtype=np.float64) > _SAFE_SUM:
+
+    matrix = np.frombuffer(cells.counts, np.int64).reshape(len(numbers), len(values))
+    if values != roles.values:
+        matrix = matrix[:, np.searchsorted(values, roles.values)]
+    may_overflow = float(matrix.max(initial=0)) * matrix.size > _SAFE_SUM
+    if may_overflow and matrix.sum(dtype=np.float64) > _SAFE_SUM:
         raise grid.text.error("the counts add up to more than 2**53")
-    return Body(counts, np.array(lines, np.int64), list(roles.values), labels, samples)
+    labels = [""] * len(numbers) if roles.label is None else texts[roles.label]
+    if roles.label is not None and roles.qualifiers:
+        labels = joined([labels, *(texts[column] for column in roles.qualifiers)])
+    return Body(matrix, np.array(numbers, np.int64), list(roles.values), labels, texts)
+
+
+def count_in(text: Text, row: Row, column: int) -> int:
+    """Read one count as a program writes it, for a format that is read row by row."""
+    cell = row.cells[column] if column < len(row.cells) else ""
+    if cell.isdecimal() and len(cell) <= _SAFE_DIGITS:
+        return int(cell)
+    try:
+        return parse_count(cell, ".")[0]
+    except NotACountError as error:
+        raise text.error(f"{quote(cell)} {error}", row.line, column + 1) from None
+
+
+def joined(columns: list[list[str]]) -> list[str]:
+    """Make a label for each row from its cells in several columns."""
+    return [" ".join(filter(None, cells)) for cells in zip(*columns, strict=True)]
 
 
 def fill_empty_cells(grid: Grid, body: Body, options: Options) -> None:
     """Read empty cells as zero if the user has said so; else name the first."""
-    empty = body.counts == EMPTY
-    if not empty.any():
+    if body.counts.min(initial=0) != EMPTY:
         return
+    empty = body.counts == EMPTY
     if not options.empty_as_zero:
         row, column = divmod(int(empty.argmax()), empty.shape[1])
         raise grid.text.error(

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..._samples.spectrum import Spectrum
@@ -12,17 +15,25 @@ from .._messages import option, plural
 from .._options import Options
 from .._sample import Sample, make_sample
 from .._species import Species, merge_repeats
+from .._text import Text
 from .body import Body, fill_empty_cells, read_body
+from .row_names import name_species, row_labels
 from .totals import drop_totals
 
 _JELLYFISH_LAST_BIN = 10_001
+_PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,8}")
+_SMALL_LABEL = 10  # A spectrum starts below this.
 
 
-def row_labels(grid: Grid, body: Body) -> list[str]:
-    """Give the label of each row; one that has none is named after its line."""
-    if unlabelled := body.labels.count(""):
-        grid.text.notes.append(f"Named {plural(unlabelled, 'row')} with no label by line number.")
-    return [label or f"line {line}" for label, line in zip(body.labels, body.lines, strict=True)]
+def note_spectrum_reading(text: Text, labels: list[str], options: Options) -> None:
+    """Say that small whole numbers as labels could be the counts of a spectrum."""
+    if options.input is not None or not all(map(_PLAIN_NUMBER.fullmatch, labels)):
+        return
+    if min(map(int, labels), default=_SMALL_LABEL) < _SMALL_LABEL:
+        text.notes.append(
+            "The labels are small whole numbers. If each says how often some species were "
+            f"seen, and its count how many, give {option('input', 'spectrum')}."
+        )
 
 
 def column_labels(grid: Grid, body: Body) -> list[str]:
@@ -33,7 +44,6 @@ def column_labels(grid: Grid, body: Body) -> list[str]:
 def read_counts(grid: Grid, roles: Roles, options: Options) -> Sample:
     """Read a column of counts, or a single row of them."""
     text = grid.text
-    grid.note_unused([roles.label, *roles.values])
     body = read_body(grid, roles, options)
     if grid.splitting == UNIQ:
         labelled = np.array([bool(label) for label in body.labels])
@@ -43,6 +53,9 @@ def read_counts(grid: Grid, roles: Roles, options: Options) -> Sample:
     if grid.splitting != UNIQ or options.totals:
         drop_totals(grid, body, options)
     fill_empty_cells(grid, body, options)
+
+    name_species(grid, roles, body)
+    grid.note_unused([roles.label, *roles.qualifiers, *roles.values])
 
     labels = None
     if len(roles.values) > 1:
@@ -57,10 +70,13 @@ def read_counts(grid: Grid, roles: Roles, options: Options) -> Sample:
             how += f" from {grid.title(roles.values[0])}"
     else:
         labels = row_labels(grid, body)
-        how = f"counts in {grid.title(roles.values[0])} with labels in {grid.title(roles.label)}"
+        naming = grid.titles([roles.label, *roles.qualifiers])
+        how = f"counts in {grid.title(roles.values[0])} with labels in {naming}"
     counts = body.counts.ravel()
     if labels is None:
         return make_sample(text, counts, grid.describe(how))
+    if len(roles.values) == 1 and len(grid.columns) <= 3 and not grid.origin:
+        note_spectrum_reading(text, labels, options)
     return make_sample(
         text, Species(*merge_repeats(labels, counts, text.notes)), grid.describe(how)
     )
@@ -72,14 +88,24 @@ def read_spectrum(grid: Grid, roles: Roles, options: Options) -> Sample:
     grid.note_unused([roles.label, *roles.values])
     body = read_body(grid, roles, options)
     fill_empty_cells(grid, body, options)
+    i_title, k_title = map(grid.title, roles.values)
+    how = (
+        f"a spectrum, with a count in {i_title} and the number of species that have it in {k_title}"
+    )
+    rows = zip(body.lines.tolist(), *body.counts.T.tolist(), strict=True)
+    return make_sample(text, spectrum_of(text, rows, roles.values[0] + 1), grid.describe(how))
+
+
+def spectrum_of(text: Text, rows: Iterable[tuple[int, ...]], column: int | None = None) -> Spectrum:
+    """Check and gather rows of a line, a count i and its number of species; i is in ``column``."""
     spectrum: dict[int, int] = {}
-    for line, (i, k) in zip(body.lines.tolist(), body.counts.tolist(), strict=True):
+    for line, i, k in rows:
         if i in spectrum:
             raise text.error(
                 f"a spectrum has one row for each count, and {i} comes again; "
                 f"for labels beside their counts, give {option('input', 'counts')}",
                 line,
-                roles.values[0] + 1,
+                column,
             )
         spectrum[i] = k
     if unseen := spectrum.pop(0, 0):
@@ -91,8 +117,4 @@ def read_spectrum(grid: Grid, roles: Roles, options: Options) -> Sample:
         )
     if not any(spectrum.values()):
         raise text.error("the spectrum holds no species")
-    i_title, k_title = map(grid.title, roles.values)
-    how = (
-        f"a spectrum, with a count in {i_title} and the number of species that have it in {k_title}"
-    )
-    return make_sample(text, Spectrum(spectrum), grid.describe(how))
+    return Spectrum(spectrum)

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import re
 
-from ..._bindings.tally import LabelTally
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._bindings.tally import LabelTally, Tally
 from .._layout.grid import Grid
 from .._layout.vocabulary import names_total
 from .._messages import option, plural, quote
 from .._options import Options
 from .._sample import Sample, make_sample
 from .._species import tallied_species
-from .._text.delimited import WHOLE_LINE, split_line, split_rows
-from .._text.numbers import is_number
+from .._text.delimited import WHITESPACE, WHOLE_LINE, split_line, split_rows
+from .._text.numbers import holds_several, is_number
 
 # Labels come joined by zero bytes.
 _OPEN_QUOTE = re.compile(rb'(?<![^\0])"[^"\0]*(?![^\0])')
@@ -56,6 +59,21 @@ def _drop_total(grid: Grid, column: int, last_line: str, tally: LabelTally) -> N
     )
 
 
+def draws_in(cell: str, mark: str) -> list[str]:
+    """Give the labels that one cell lists."""
+    return list(filter(None, map(str.strip, cell.split(None if mark == WHITESPACE else mark))))
+
+
+def _split_cells(
+    cells: bytes, counts: NDArray[np.int64], mark: str
+) -> tuple[bytes, NDArray[np.int64]]:
+    tally = Tally()
+    for cell, count in zip(cells.decode().split("\0"), counts.tolist(), strict=False):
+        for label in draws_in(cell, mark):
+            tally.add(label.encode(), count)
+    return tally.drain()
+
+
 def read_labels(grid: Grid, column: int, options: Options) -> Sample:
     """Count the labels in ``column``."""
     notes = grid.text.notes
@@ -68,7 +86,18 @@ def read_labels(grid: Grid, column: int, options: Options) -> Sample:
     if tally.unlabelled:
         notes.append(f"Skipped {plural(tally.unlabelled, 'row')} with no label.")
     labels, counts = tally.drain()
-    if labels.startswith(b"#") or b"\0#" in labels:
+    if options.split is not None:
+        labels, counts = _split_cells(labels, counts, options.split)
+        notes.append(
+            "Took the labels in a cell for independent draws. If they cannot repeat within it, "
+            f"as in a lottery, add {option('input', 'incidence')}."
+        )
+    elif all(map(holds_several, grid.values(column))):
+        notes.append(
+            f"Counted each cell, such as {quote(grid.head[0].cells[column])}, as one label; "
+            f"{option('split')} makes a draw of each number in it."
+        )
+    if grid.text.dialect.comments and (labels.startswith(b"#") or b"\0#" in labels):
         notes.append("Counted labels that start with '#'; a comment needs a space after it.")
     if grid.splitting == WHOLE_LINE and b'"' in labels and _OPEN_QUOTE.search(labels):
         notes.append(
@@ -78,7 +107,7 @@ def read_labels(grid: Grid, column: int, options: Options) -> Sample:
     species = tallied_species(labels, counts, notes)
 
     # Where most labels recur, a first one that does not may well be a header.
-    unsure = grid.header is None and options.header is None
+    unsure = grid.header is None and options.header is None and options.split is None
     first = grid.head[0].cells[column]
     if unsure and first and counts[0] == 1 and counts.sum() >= 2 * len(counts):
         notes.append(
@@ -86,4 +115,5 @@ def read_labels(grid: Grid, column: int, options: Options) -> Sample:
             f"if it is a header, give {option('header', True)}."
         )
     source = f"from {grid.title(column)}" if len(grid.columns) > 1 else ""
-    return make_sample(grid.text, species, grid.describe(f"one label a row {source}".strip()))
+    how = "one label a row" if options.split is None else "several labels a row"
+    return make_sample(grid.text, species, grid.describe(f"{how} {source}".strip()))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from string import ascii_letters
 
 from ..._bindings.tally import WordTally
 from .._messages import option, plural, quote
@@ -16,9 +17,13 @@ DEFAULT_WORD_LENGTH = 6
 _PEEK_BYTES = 1 << 20
 _PREAMBLE = re.compile(rb"(?:[ \t]*+(?:(?:[#;]|```)[^\n]*+)?\n)*+")
 _BASES = rb"[A-Za-z.*\- \t\n]"
-# The line after a header tells these files from labels such as ">5 cm" or "@home".
-_FASTA = re.compile(rb"(?:>[^\n]*+\n)++(?:[;#][^\n]*+\n|\s)*+[A-Za-z.*\- \t]++(?:\n|\Z)")
-_FASTQ = re.compile(rb"@[^\n]*+\n" + _BASES + rb"*+(?:(?<=\n)\+|(?<=[A-Za-z]{100})\Z)")
+_HEADER_OR_COMMENT = re.compile(rb"^[ \t]*[>;#].*", re.MULTILINE)
+_LINE_OF_LETTERS = re.compile(rb"\s*+[A-Za-z.*\- \t]++(?:\n|\Z)")
+_FASTQ = re.compile(
+    rb"@[^\n]*+\n(?:[^@\n]*+\n\+|" + _BASES + rb"*+(?:(?<=\n)\+|(?<=[A-Za-z]{100})\Z))"
+)
+_TITLED_FASTA = re.compile(rb"(?:[^\n]*+\n){1,5}?(?=>[^\n]*+\n[ACGTUNacgtun]{20})")
+_NUCLEOTIDES = b"ACGTUNacgtun"
 _FAULTS = {
     "base": "{} is not a nucleotide code; only DNA and RNA can be cut into words",
     "header": "a record must start with '{mark}', not {}",
@@ -32,10 +37,20 @@ def _preamble_end(start: bytes) -> int:
 
 
 def holds_sequences(text: Text) -> bool:
-    """Tell FASTA and FASTQ by their first record."""
+    """Tell FASTA and FASTQ from labels such as ">5 cm" or "@home", by what follows a header."""
     start = text.peek(_PEEK_BYTES)
-    offset = _preamble_end(start)
-    return any(pattern.match(start, offset) for pattern in (_FASTA, _FASTQ))
+    start = start[_preamble_end(start) :]
+    if not start.lstrip(b" \t").startswith(b">"):
+        return bool(_FASTQ.match(start) or _TITLED_FASTA.match(start))
+    lines = _HEADER_OR_COMMENT.sub(b"", start)
+    if not (symbols := lines.translate(None, b" \t\n")):
+        return False
+
+    def share(letters: bytes) -> float:
+        return 1 - len(symbols.translate(None, letters)) / len(symbols)
+
+    is_protein = share(ascii_letters.encode()) > 0.9
+    return bool(_LINE_OF_LETTERS.match(lines)) or is_protein or share(_NUCLEOTIDES) > 0.5
 
 
 def _count_words(text: Text, length: int, step: int, fastq: bool) -> WordTally:
@@ -59,6 +74,10 @@ def read_sequences(text: Text, options: Options) -> Sample:
     offset = _preamble_end(start)
     text.skip_to(text.line + start.count(b"\n", 0, offset))
     fastq = start.startswith(b"@", offset)
+    titles = _TITLED_FASTA.match(start, offset)
+    if titles and not fastq and not start[offset:].lstrip().startswith(b">"):
+        lines = text.line - 1 + titles[0].count(b"\n")
+        raise text.error(f"text stands above the first record; give {option('skip', lines)}", lines)
     tally = _count_words(text, length, step, fastq)
     species = Species(*tally.drain())
     if not species:

@@ -2,41 +2,50 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._layout.column_roles import Roles
 from .._layout.grid import Grid
-from .._layout.vocabulary import names_sample, names_species, names_total, numbered_kind
+from .._layout.vocabulary import kind_of_names, names_sample, names_species, names_total
 from .._messages import option, plural, quote
 from .._options import Options
 from .._sample import Sample, distinct_names, make_samples
 from .._species import Species, merge_repeats, tidy
 from .body import EMPTY, Body, fill_empty_cells, read_body
-from .counts import column_labels, row_labels
+from .counts import column_labels
+from .row_names import name_samples, name_species, row_labels
 from .totals import drop_totals
 
 _OTHER = {"rows": "columns", "columns": "rows"}
+# R writes genes by samples with the same empty corner as sites by species. A table with this many
+# named rows, and this many for each column, is more likely the former. Both are empirical.
+_TALL_ROWS, _TALL_RATIO = 500, 30
 
 
-def _orientation(grid: Grid, roles: Roles, options: Options) -> tuple[str, str]:
+def _orientation(grid: Grid, roles: Roles, body: Body) -> tuple[str, str]:
     """Say whether the samples are rows or columns, and what in the file shows it."""
-    if options.samples is not None:
-        return options.samples, ""
-    corner = None if roles.label is None or grid.header is None else grid.name(roles.label)
-    if corner and (names_sample(corner) or names_species(corner)):
-        return "rows" if names_sample(corner) else "columns", f"the heading {quote(corner)}"
-    across = numbered_kind([grid.name(column) for column in roles.values])
-    down = None if roles.label is None else numbered_kind(grid.values(roles.label))
-    if across != down:
-        by_rows = across == "species" or down == "samples"
-        return "rows" if by_rows else "columns", "their names"
-    if corner == "":
-        return "rows", "the empty corner cell, as R writes it"
+    across = kind_of_names([grid.name(column) for column in body.columns])
+    down = kind_of_names(body.labels)
+    by_names = "rows" if across == "species" or down == "samples" else "columns"
+    corner = "" if roles.label is None else grid.name(roles.label)
+    doubt = ""
+    if names_sample(corner) or names_species(corner):
+        by_corner = "rows" if names_sample(corner) else "columns"
+        if across == down or by_names == by_corner or not down:
+            return by_corner, f"the heading {quote(corner)}"
+        doubt = f", since the names do not fit their heading {quote(corner)}"
+    elif across != down:
+        return by_names, "their names"
+    elif roles.label is not None and grid.is_index(roles.label):
+        rows, columns = body.counts.shape
+        if grid.is_row_number(roles.label) or rows < max(_TALL_ROWS, _TALL_RATIO * columns):
+            return "rows", "the empty corner cell, as R writes it"
+    advice = ""
+    if grid.header is None and len(body.lines) == 2:
+        advice = f"; if the first row names the second's species, give {option('header', True)}"
     raise grid.text.error(
-        f"the table may lie either way; give {option('samples', 'rows')} if each row is a sample, "
-        f"or {option('samples', 'columns')} if each column is"
+        f"the table may lie either way{doubt}; give {option('samples', 'rows')} if each row is a "
+        f"sample, or {option('samples', 'columns')} if each column is{advice}"
     )
 
 
@@ -48,24 +57,38 @@ def _count_columns(grid: Grid, roles: Roles, options: Options) -> list[int]:
     between = range(roles.values[0], roles.values[-1])
     empty = set(grid.columns).difference(grid.numeric, grid.textual)
     doubtful = empty.union(column for column in grid.textual if column in between)
-    return sorted(doubtful.union(roles.values) - {roles.label, *map(grid.find, options.ignored)})
+    not_counts = {roles.label, *roles.qualifiers, *map(grid.find, options.ignored)}
+    return sorted(doubtful.union(roles.values) - not_counts)
 
 
 def _read_wide(grid: Grid, roles: Roles, options: Options) -> dict[str, Sample]:
     text = grid.text
-    if grid.header is None and roles.label is not None and options.header is None:
+    if (
+        grid.header is None
+        and roles.label is not None
+        and options.header is None
+        and not grid.origin
+    ):
         raise text.error(
             f"the first row may hold names or counts; give {option('header', True)} "
             f"or {option('header', False)}",
             grid.head[0].line,
         )
-    samples_are, evidence = _orientation(grid, roles, options)
-    body = read_body(grid, replace(roles, values=_count_columns(grid, roles, options)), options)
-    if not options.empty_as_zero:
+    if not grid.origin:
+        roles.values = _count_columns(grid, roles, options)
+    if roles.alternatives:
+        roles.alternatives = sorted(set(roles.alternatives).difference(roles.values))
+    body = read_body(grid, roles, options)
+    if not options.empty_as_zero and body.counts.min(initial=0) == EMPTY:
         body.keep_columns((body.counts != EMPTY).any(axis=0))
-    grid.note_unused([roles.label, *body.columns])
+    counted = body.columns
     drop_totals(grid, body, options)
+    samples_are, evidence = options.samples or roles.samples_are, ""
+    if samples_are is None:
+        samples_are, evidence = _orientation(grid, roles, body)
     fill_empty_cells(grid, body, options)
+    (name_samples if samples_are == "rows" else name_species)(grid, roles, body)
+    grid.note_unused([roles.label, *roles.qualifiers, *counted])
 
     down = [f"line {n}" for n in body.lines] if roles.label is None else row_labels(grid, body)
     across = column_labels(grid, body)
@@ -80,6 +103,11 @@ def _read_wide(grid: Grid, roles: Roles, options: Options) -> dict[str, Sample]:
             f"Samples were taken to be {samples_are} from {evidence}; "
             f"{option('samples', _OTHER[samples_are])} turns the table."
         )
+    if options.input != "incidence" and counts.size and counts.max() == 1:
+        text.notes.append(
+            "Every count is 0 or 1. If they mark captures or presence, give "
+            f"{option('input', 'histories')} or {option('input', 'incidence')}."
+        )
     names = distinct_names(list(map(tidy, names)), text.notes)
     data = [Species(labels, column) if labelled else column for column in counts.T]
     return make_samples(text, dict(zip(names, data, strict=True)), grid.describe(how))
@@ -89,10 +117,11 @@ def _read_long(grid: Grid, roles: Roles, sample_column: int, options: Options) -
     text = grid.text
     if options.samples is not None:
         raise text.error(f"{option('samples')} does not apply: each row names its sample")
-    grid.note_unused([roles.label, sample_column, *roles.values])
     body = read_body(grid, roles, options)
+    name_species(grid, roles, body)
+    grid.note_unused([roles.label, *roles.qualifiers, sample_column, *roles.values])
     rows: dict[str, list[int]] = {}
-    for index, name in enumerate(body.samples):
+    for index, name in enumerate(body.texts[sample_column]):
         if not name:
             raise text.error("the row names no sample", int(body.lines[index]), sample_column + 1)
         rows.setdefault(tidy(name), []).append(index)
@@ -102,7 +131,7 @@ def _read_long(grid: Grid, roles: Roles, sample_column: int, options: Options) -
             text.notes.append(f"Left out the sample {quote(name)} as a total.")
             continue
         labels = [body.labels[index] for index in indices]
-        part = Body(body.counts[indices], body.lines[indices], body.columns, labels, [])
+        part = Body(body.counts[indices], body.lines[indices], body.columns, labels, {})
         drop_totals(grid, part, options)
         fill_empty_cells(grid, part, options)
         counts = np.ravel(part.counts)

@@ -1,4 +1,4 @@
-"""Find the rows and columns of totals, by their names and their values together."""
+"""Find the rows and columns that are no species or samples: totals, and tools' bookkeeping."""
 
 from __future__ import annotations
 
@@ -9,12 +9,32 @@ from numpy.typing import NDArray
 
 from .._layout.grid import Grid
 from .._layout.vocabulary import may_name_total, names_total
-from .._messages import option, quote
+from .._messages import option, quote, quote_all
 from .._options import Options
 from .body import EMPTY, Body
 
 _HINTS = ("tota", "sum", "som", "all", "gesamt")  # one of these is in every name of a total
 _BEYOND_CHANCE = 3  # rows, and columns, in which a sum must hold to show an unnamed total
+
+_HTSEQ = ("no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique")
+_STAR = ("N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous")
+_DEXSEQ = ("_ambiguous", "_ambiguous_readpair_position", "_empty", "_lowaqual", "_notaligned")
+# R puts an X before a column's name that starts with an underscore.
+_BOOKKEEPING = {*_STAR, *_DEXSEQ, *(mark + name for name in _HTSEQ for mark in ("__", "X__"))}
+
+
+def _is_not_bookkeeping(grid: Grid, names: list[str]) -> NDArray[np.bool_]:
+    # Before version 0.5.4 HTSeq wrote no underscores, and "ambiguous" alone is just a word.
+    known = _BOOKKEEPING.union(_HTSEQ if "no_feature" in names else ())
+    if known.isdisjoint(names):
+        return np.ones(len(names), bool)
+    found = quote_all([name for name in names if name in known])
+    grid.text.notes.append(f"Left out {found}, which count the reads that belong to no gene.")
+    return np.array([name not in known for name in names])
+
+
+def _nonnegative(counts: NDArray[np.int64]) -> NDArray[np.int64]:
+    return np.maximum(counts, 0) if counts.min(initial=0) < 0 else counts
 
 
 def _named_candidates(names: list[str]) -> list[int]:
@@ -37,9 +57,9 @@ def _find_named_totals(
     candidates = _named_candidates(names)
     plain = np.ones(len(names), bool)
     plain[candidates] = False
-    if not plain.any():
+    if not candidates or not plain.any():
         return is_total
-    values = np.maximum(counts, 0)
+    values = _nonnegative(counts)
     first, last = np.flatnonzero(plain)[[0, -1]]
 
     start = 0  # of the rows that a subtotal would cover
@@ -82,7 +102,7 @@ def _find_unnamed_total(
 ) -> NDArray[np.bool_]:
     """Mark a last or first row that is the sum of the others, if that cannot be chance."""
     is_total = np.zeros(len(names), bool)
-    values = np.maximum(counts, 0)
+    values = _nonnegative(counts)
     whole, others = values.sum(axis=0), len(names) - 1
     if others < 2 or not whole.any():
         return is_total
@@ -106,16 +126,20 @@ def _find_unnamed_total(
 
 
 def drop_totals(grid: Grid, body: Body, options: Options) -> None:
-    """Remove the totals from ``body``, with a note on each."""
+    """Remove bookkeeping and totals from ``body``, with a note on each."""
+    body.keep_rows(_is_not_bookkeeping(grid, body.labels))
+    body.keep_columns(_is_not_bookkeeping(grid, [grid.name(column) for column in body.columns]))
     if options.totals is False:
         return
+    # Zeros and ones add up to their neighbours by chance.
+    by_name_only = options.input in ("histories", "incidence") and not options.totals
 
     def kept(
         counts: NDArray[np.int64], names: list[str], where: Callable[[int], str]
     ) -> NDArray[np.bool_]:
         arguments = (grid, counts, names, where, bool(options.totals))
         named = _find_named_totals(*arguments)
-        return ~(named if named.any() else _find_unnamed_total(*arguments))
+        return ~(named if named.any() or by_name_only else _find_unnamed_total(*arguments))
 
     body.keep_rows(kept(body.counts, body.labels, lambda i: f"line {body.lines[i]}"))
     names = [grid.name(column) for column in body.columns]

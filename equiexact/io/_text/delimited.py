@@ -20,7 +20,7 @@ _COMMENT = re.compile(r" *(#([ #]|$)|```)")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _QUOTED = re.compile(r'"((?:[^"]++|"")*+)"')
 _WORD = re.compile(rf"{_QUOTED.pattern}(?!\S)|(\S+)")
-_DIGITS = re.compile(r"\s*[\d.]+\s*")
+_DIGITS = re.compile(r"\s*\d[\d.,]*\s*")
 
 
 class Row(NamedTuple):
@@ -101,14 +101,13 @@ def split_rows(
 
 
 def declared_delimiter(text: Text) -> str | None:
-    """Give the delimiter of a worksheet, or use up Excel's ``sep=;`` line and give that."""
-    if text.sheet is not None:
-        return "\t"
-    for number, line in text.peek_lines(1):
-        if hint := _EXCEL_HINT.fullmatch(line):
-            text.skip_to(number + 1)
-            return hint[1]
-    return None
+    """Give the delimiter that the source declares, using up Excel's ``sep=;`` line."""
+    if text.dialect.delimiter is None:
+        for number, line in text.peek_lines(1):
+            if hint := _EXCEL_HINT.fullmatch(line):
+                text.skip_to(number + 1)
+                text.dialect.delimiter = hint[1]
+    return text.dialect.delimiter
 
 
 def likely_delimiter(lines: Sequence[str]) -> str | None:
@@ -128,9 +127,9 @@ def likely_delimiter(lines: Sequence[str]) -> str | None:
     return best
 
 
-def head_lines(text: Text) -> list[str]:
+def head_lines(text: Text, count: int = HEAD_LINES) -> list[str]:
     """Look ahead at the first lines that are neither blank nor comments."""
-    lines = text.peek_lines(HEAD_LINES)
+    lines = text.peek_lines(count)
     return [line for _, line in lines if line.strip() and not is_comment(line)]
 
 

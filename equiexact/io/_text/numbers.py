@@ -12,6 +12,7 @@ _NUMBER_LIKE = re.compile(r"[-+\u2212(]?[.,]?\d[\d.,'\u2019\s]*([eE][-+]?\d+)?[-
 _MISSING = re.compile(r"na|n/a|nan|null|none|-?inf|[-?.]|#[a-z/0]+[!?]|#n/a", re.IGNORECASE)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '\u2019])\d{3}(\1\d{3})*")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_SEVERAL = re.compile(r"\d+(?:(?: +|[,;|-] *)\d+)+")
 _LONGEST_NUMBER = 100
 _NUMBER = {
     mark: re.compile(
@@ -39,6 +40,11 @@ def is_missing(cell: str) -> bool:
 def is_grouped(cell: str) -> bool:
     """Tell a whole number with thousands separators."""
     return _GROUPED.fullmatch(cell) is not None
+
+
+def holds_several(cell: str) -> bool:
+    """Tell a cell such as ``03 08 11``, which lists numbers and is not one."""
+    return _SEVERAL.fullmatch(cell) is not None and not is_grouped(cell)
 
 
 def doubtful_mark(cell: str) -> str | None:

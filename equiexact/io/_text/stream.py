@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import chain
 
 import numpy as np
@@ -22,21 +24,38 @@ def _count_lines(data: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
+@dataclass
+class Dialect:
+    """What a source declares about its cells, which for plain text must be guessed.
+
+    Cells are keyed by line and by column from 0.
+    """
+
+    name: str | None = None  # of the place that the text came from, for the reading
+    delimiter: str | None = None
+    comments: bool = True
+    # Numbers that the source holds as such: their point marks decimals, whatever the file's mark.
+    stored_numbers: set[tuple[int, int]] = field(default_factory=set)
+    # Cells that show as empty, and why. One that no reader strikes off refuses the file.
+    unknown: dict[tuple[int, int], str] = field(default_factory=dict)
+
+
 class Text:
     r"""UTF-8 text with ``\n`` line ends, to be read once; `peek` looks ahead freely.
 
-    ``notes`` collects sentences for the user. ``sheet`` is set where the text is
-    a worksheet, written out with tabs.
+    ``notes`` collects sentences for the user. ``signature`` is the first bytes, undecoded.
     """
 
     def __init__(self, name: str, max_bytes: int | None, max_line_bytes: int | None) -> None:
         self.name = name
         self.notes: list[str] = []
-        self.sheet: str | None = None
-        self.max_bytes = max_bytes
+        self.dialect = Dialect()
+        self.signature = b""
+        self.max_bytes = self.max_held_bytes = max_bytes
         self.max_line_bytes = max_line_bytes
         self.line = 1  # of the next byte to be handed out
         self._size = 0  # unpacked; a lower bound until the end is reached
+        self._undecoded: Iterator[bytes] = iter(())
         self._chunks: Iterator[bytes] = iter(())
         self._ahead: deque[bytes] = deque()
 
@@ -48,6 +67,26 @@ class Text:
         if column is not None:
             place += f", column {column}"
         return ValueError(f"{place}: {problem}")
+
+    def refuse_unknown_cells(self) -> None:
+        """Raise the error for the first cell whose value the source does not know, if any."""
+        for (line, column), problem in self.dialect.unknown.items():
+            raise self.error(problem, line, column + 1) from None
+
+    def hold(self) -> None:
+        """Keep to the limit for content that is held in memory, from here on."""
+        self.max_bytes = self.max_held_bytes
+        self.check_size()
+
+    def binary(self) -> bytes:
+        """Give the whole content undecoded; none may have been looked at as text."""
+        self.hold()
+        return b"".join(self._undecoded)
+
+    def whole(self) -> bytes:
+        """Give the rest in one piece; lines may have any length."""
+        self.hold()
+        return b"".join(self.chunks())
 
     def check_size(self, size: int = 0) -> None:
         """Refuse the file if it is known, from ``size`` or before, to pass ``max_bytes``."""
@@ -69,11 +108,24 @@ class Text:
 
     def peek(self, size: int) -> bytes:
         """Give the next ``size`` bytes, or all that are left, without using them up."""
-        missing = size - sum(map(len, self._ahead))
-        while missing > 0 and (chunk := next(self._chunks, b"")):
-            self._ahead.append(chunk)
-            missing -= len(chunk)
-        return b"".join(self._ahead)[:size]
+        self._look_ahead(size)
+        pieces = []
+        for chunk in self._ahead:
+            pieces.append(chunk[:size])
+            if (size := size - len(chunk)) <= 0:
+                break
+        return b"".join(pieces)
+
+    def peek_end(self) -> list[str]:
+        """Give the last lines without using any up; none if the rest is too long to hold."""
+        if self._look_ahead(self.max_held_bytes or sys.maxsize):
+            return []
+        pieces: list[bytes] = []
+        for chunk in reversed(self._ahead):
+            if sum(map(len, pieces)) >= CHUNK_BYTES:
+                return b"".join(pieces).decode(errors="ignore").split("\n")[1:]
+            pieces.insert(0, chunk)
+        return b"".join(pieces).decode().split("\n")
 
     def peek_lines(self, count: int) -> list[tuple[int, str]]:
         """Give the next ``count`` lines with their numbers; fewer if they are very long."""
@@ -86,7 +138,7 @@ class Text:
             if len(lines) < count and len(data) < size:
                 lines += [unfinished] if unfinished else []
                 break
-            if len(lines) == count or (size >= 16 * CHUNK_BYTES and len(lines) >= 3):
+            if len(lines) == count or (size >= 4 * CHUNK_BYTES and len(lines) >= 3):
                 break
             size *= 4
         return list(enumerate((line.decode() for line in lines), self.line))
@@ -125,6 +177,14 @@ class Text:
         for first, block in self.blocks():
             yield from enumerate(block.decode().split("\n")[:-1], first)
 
+    def _look_ahead(self, size: int) -> bool:
+        """Fetch ``size`` bytes, and say whether there were so many."""
+        missing = size - sum(map(len, self._ahead))
+        while missing > 0 and (chunk := next(self._chunks, b"")):
+            self._ahead.append(chunk)
+            missing -= len(chunk)
+        return missing <= 0
+
     def _take(self) -> bytes:
         return self._ahead.popleft() if self._ahead else next(self._chunks, b"")
 
@@ -136,9 +196,10 @@ class Text:
                 self.check_line(limit + 1, first + data.count(b"\n", 0, start))
             start = end + 1
 
-    def draw_from(self, chunks: Iterator[bytes], transcoder: Transcoder) -> None:
-        """Make ``chunks`` the content."""
-        self._chunks = self._decoded(chunks, transcoder)
+    def draw_from(self, signature: bytes, chunks: Iterator[bytes], encoding: str | None) -> None:
+        """Make ``chunks``, which start with ``signature``, the content."""
+        self.signature, self._undecoded = signature, chunks
+        self._chunks = self._decoded(chunks, Transcoder(signature, encoding))
 
     def measured(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
         """Pass ``chunks`` on until they pass ``max_bytes``."""
@@ -150,7 +211,7 @@ class Text:
 
     def _decoded(self, chunks: Iterator[bytes], transcoder: Transcoder) -> Iterator[bytes]:
         line, guess_noted = 1, False
-        for chunk in chain(self.measured(chunks), [b""]):
+        for chunk in chain(chunks, [b""]):
             try:
                 data = transcoder.convert(chunk)
             except UndecodableError as error:

@@ -1,19 +1,29 @@
-"""Write one sheet of an xlsx workbook as tab-separated text, a line for each row."""
+"""Write one sheet of an xlsx workbook as tab-separated text, a line for each row.
+
+What the text cannot show, such as which cells are numbers, goes into its `Dialect`.
+"""
 
 from __future__ import annotations
 
-import io
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._support.extras import require
 from .._messages import option, quote, quote_all
-from .stream import Text
+from .numbers import doubtful_mark
+from .stream import Dialect, Text
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile
 
 _ROWS_INSPECTED = 200
 _ROWS_PER_CHUNK = 256
+_HAS_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_NEEDS_QUOTES = re.compile(r'^\s*[#`]|["\t]')  # A quoted cell is never taken for a comment.
 
 
 @contextmanager
@@ -26,10 +36,10 @@ def _reporting_damage(text: Text) -> Iterator[None]:
         raise text.error(f"the workbook is damaged ({error})") from error
 
 
-def _rows(text: Text, worksheet: Any) -> Iterator[tuple[object, ...]]:
+def _rows(text: Text, worksheet: Any, values_only: bool = True) -> Iterator[tuple[Any, ...]]:
     with _reporting_damage(text):
         worksheet.reset_dimensions()  # Some programs record a wrong extent.
-        yield from worksheet.iter_rows(values_only=True)
+        yield from worksheet.iter_rows(values_only=values_only)
 
 
 def _cell_text(value: object) -> str:
@@ -37,7 +47,7 @@ def _cell_text(value: object) -> str:
         return ""
     if isinstance(value, str):
         one_line = " ".join(value.splitlines())
-        if '"' in one_line or "\t" in one_line:
+        if _NEEDS_QUOTES.search(one_line):
             return '"' + one_line.replace('"', '""') + '"'
         return one_line
     if isinstance(value, float) and value.is_integer():
@@ -45,21 +55,36 @@ def _cell_text(value: object) -> str:
     return str(value)
 
 
+def _is_formula(value: object) -> bool:
+    return hasattr(value, "ref") or (isinstance(value, str) and value.startswith("="))
+
+
 def _choose_sheet(text: Text, sheets: dict[str, Any], wanted: str | None) -> str:
+    """Choose among ``sheets``, which show their formulas, since those may have no values."""
     if wanted is not None:
         if wanted not in sheets:
             raise text.error(f"there is no sheet {wanted!r}, only {quote_all(list(sheets))}")
         return wanted
-    filled, tabular = [], []
+    filled, visible, tabular = [], [], []
     for name, worksheet in sheets.items():
         rows = islice(_rows(text, worksheet), _ROWS_INSPECTED)
         values = [value for row in rows for value in row if value is not None]
         if values:
             filled.append(name)
+        if not values or worksheet.sheet_state != "visible":
+            continue
+        visible.append(name)
         # A sheet of notes holds different sentences: no numbers and no repeated labels.
-        if len(set(values)) < len(values) or any(isinstance(v, int | float) for v in values):
+        has_numbers = any(isinstance(v, int | float) or _is_formula(v) for v in values)
+        if has_numbers or len(set(values)) < len(values):
             tabular.append(name)
-    candidates = tabular or filled
+    hidden = [name for name in filled if name not in visible]
+    if hidden and not tabular:
+        raise text.error(
+            f"no visible sheet holds a table; choose among {quote_all(filled)}, "
+            f"of which some are hidden, with {option('sheet')}"
+        )
+    candidates = tabular or visible
     if not candidates:
         raise text.error("the workbook holds no data")
     if len(candidates) > 1:
@@ -68,30 +93,93 @@ def _choose_sheet(text: Text, sheets: dict[str, Any], wanted: str | None) -> str
         )
     if others := [name for name in filled if name != candidates[0]]:
         text.notes.append(
-            f"Read the sheet {quote(candidates[0])} and not {quote_all(others)}; "
-            f"{option('sheet')} chooses another."
+            f"Read the sheet {quote(candidates[0])} and not {quote_all(others)}"
+            f"{' (hidden)' if others == hidden else ''}; {option('sheet')} chooses another."
         )
     return candidates[0]
 
 
-def _chunks(rows: Iterator[tuple[object, ...]]) -> Iterator[bytes]:
-    while batch := list(islice(rows, _ROWS_PER_CHUNK)):
-        yield "".join("\t".join(map(_cell_text, row)) + "\n" for row in batch).encode()
+def _unsaved_formulas(
+    text: Text, formulas: Any, values: Any, stale: bool
+) -> dict[tuple[int, int], str]:
+    """Find the formulas that no spreadsheet program has worked out.
+
+    XlsxWriter saves 0 for each, and marks the workbook as ``stale``. An empty string as a saved
+    value comes as None, with a type of its own.
+    """
+    found = {}
+    for row, saved_row in zip(
+        _rows(text, formulas, False), _rows(text, values, False), strict=True
+    ):
+        for cell, saved in zip(row, saved_row, strict=True):
+            unsaved = saved.value is None or (stale and saved.value == 0)
+            if cell.data_type == "f" and saved.data_type == "n" and unsaved:
+                found[cell.row, cell.column - 1] = (
+                    f"cell {cell.coordinate} holds a formula with no saved value; open the "
+                    "workbook in a spreadsheet program, recalculate it and save it"
+                )
+    return found
 
 
-def sheet_as_text(text: Text, data: bytes, sheet: str | None, stack: ExitStack) -> Iterator[bytes]:
-    """Choose a sheet of the workbook ``data``, record it in ``text`` and give its rows."""
-    import zipfile
+def _filled_down(rows: Iterator[tuple[Any, ...]], merged: list[Any]) -> Iterator[list[Any]]:
+    """Repeat a merged label on each row that it spans. A merged count must not be repeated, so a
+    number is a label only in the merged cells that open a longer row."""
+    last_rows = {(top, left - 1): bottom for left, top, _, bottom in merged if bottom > top}
+    spanning: dict[int, tuple[object, int]] = {}  # column: the label, and its last row
+    for line, cells in enumerate(rows, 1):
+        row = list(cells)
+        spanning = {column: span for column, span in spanning.items() if span[1] >= line}
+        for column, (label, _) in spanning.items():
+            row += [None] * (column + 1 - len(row))
+            row[column] = label
+        for column, value in enumerate(row if last_rows else ()):
+            if (line, column) in last_rows:
+                opens = all(row[c] is None or c in spanning for c in range(column))
+                has_more = any(cell is not None for cell in row[column + 1 :])
+                if not isinstance(value, int | float) or (opens and has_more):
+                    spanning[column] = value, last_rows[line, column]
+        yield row
 
-    with _reporting_damage(text), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-    if not any(member.filename.startswith("xl/") for member in members):
-        raise text.error("this zip archive is not an xlsx workbook; unpack it, or save it as CSV")
-    text.check_size(sum(member.file_size for member in members))
+
+def _lines(rows: Iterator[list[Any]], dialect: Dialect) -> Iterator[str]:
+    unknown = set(dialect.unknown)  # A reader may strike some off meanwhile.
+    for line, row in enumerate(rows, 1):
+        for column, value in enumerate(row):
+            if (line, column) in unknown:
+                row[column] = None
+            elif isinstance(value, float) and doubtful_mark(str(value)):
+                dialect.stored_numbers.add((line, column))
+        yield "\t".join(map(_cell_text, row)) + "\n"
+
+
+def _chunks(lines: Iterator[str]) -> Iterator[bytes]:
+    while batch := "".join(islice(lines, _ROWS_PER_CHUNK)):
+        yield batch.encode()
+
+
+def sheet_as_text(
+    text: Text, archive: ZipFile, sheet: str | None, stack: ExitStack
+) -> Iterator[bytes]:
+    """Choose a sheet of the workbook, describe it in ``text.dialect`` and give its rows."""
     openpyxl = require("openpyxl", "excel")
+
+    def sheets(data_only: bool) -> dict[str, Any]:
+        with _reporting_damage(text):
+            book = openpyxl.load_workbook(archive.fp, read_only=True, data_only=data_only)
+        stack.callback(book.close)
+        return {worksheet.title: worksheet for worksheet in book.worksheets}
+
+    with_formulas = sheets(data_only=False)
+    name = _choose_sheet(text, with_formulas, sheet)
+    text.dialect = Dialect(f"sheet {quote(name)}", delimiter="\t", comments=False)
+    worksheet = with_formulas[name]
     with _reporting_damage(text):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    stack.callback(book.close)
-    sheets = {worksheet.title: worksheet for worksheet in book.worksheets}
-    text.sheet = _choose_sheet(text, sheets, sheet)
-    return _chunks(_rows(text, sheets[text.sheet]))
+        # When it streams, openpyxl passes over merged cells, and has no public way to the XML.
+        with worksheet._get_source() as file:
+            xml = file.read()
+        merged = [openpyxl.utils.range_boundaries(ref.decode()) for ref in _MERGED.findall(xml)]
+        stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+    if _HAS_FORMULA.search(xml):
+        worksheet = sheets(data_only=True)[name]
+        text.dialect.unknown = _unsaved_formulas(text, with_formulas[name], worksheet, stale)
+    return _chunks(_lines(_filled_down(_rows(text, worksheet), merged), text.dialect))

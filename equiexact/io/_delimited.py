@@ -1,1 +1,0 @@
-from ._text.delimited import *  # noqa: F403

@@ -1,0 +1,119 @@
+"""The formats that are known by their content, and read or refused by name.
+
+To add one, write a function that recognises it from a `Head` and one that reads it, and enter them
+in `FORMATS`; the first entry that recognises a file reads it. `docs/file-formats.md` has a recipe.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from .._messages import option
+from .._options import INPUTS, LAYOUT, Options
+from .._readers.sequences import holds_sequences, read_sequences
+from .._sample import Result
+from .._text import Text
+from . import clonotypes, duplicates, genes, kraken, mark, mothur, ntcard, printed, refused, sparse
+from .head import Head
+
+_COUNTS = ("counts", "table", "incidence")
+_LINES = ("header", "delimiter")
+_COLUMNS = (*_LINES, "column", "label_column", "ignore", "samples")
+
+
+class Format(NamedTuple):
+    """``inputs`` are the values of ``input`` that fit, and ``options`` those that it heeds.
+
+    A format that is ``also_labels`` gives way when the user asks for a column of labels.
+    """
+
+    name: str
+    recognise: Callable[[Head], object]
+    read: Callable[[Head], Result]
+    inputs: tuple[str, ...] = _COUNTS
+    options: tuple[str, ...] = _COLUMNS
+    also_labels: bool = True
+
+
+# Binary files and those with very long lines come first, before any entry asks for rows.
+FORMATS = (
+    Format("an HDF5 file", sparse.is_hdf5, sparse.read_biom2, _COUNTS, (), False),
+    Format("a BIOM table", sparse.is_biom1, sparse.read_biom1, _COUNTS, (), False),
+    Format("a Matrix Market file", sparse.is_mtx, sparse.read_mtx, _COUNTS, ("samples",), False),
+    Format(
+        "FASTA or FASTQ",
+        lambda head: (
+            head.options.input == "fasta"
+            or (head.options.kind != "labels" and holds_sequences(head.text))
+        ),
+        lambda head: read_sequences(head.text, head.options),
+        ("fasta",),
+        ("word_length", "step"),
+        False,
+    ),
+    Format("samtools markdup's statistics", duplicates.is_markdup, duplicates.read_markdup, (), ()),
+    Format("a file without counts", refused.is_refused, refused.refuse, INPUTS, LAYOUT, False),
+    Format("Picard's duplication metrics", duplicates.is_picard, duplicates.read_picard, (), ()),
+    Format("MARK's input", mark.is_inp, mark.read_inp, ("histories",), ("column",)),
+    Format("a featureCounts table", genes.is_featurecounts, genes.read_featurecounts),
+    Format("a MAGeCK count table", genes.is_mageck, genes.read_mageck),
+    Format("STAR's gene counts", genes.is_star, genes.read_star),
+    Format("a Kraken report", kraken.is_report, kraken.read_report, options=(*_COLUMNS, "rank")),
+    Format("a Bracken table", kraken.is_bracken, kraken.read_bracken, options=(*_COLUMNS, "rank")),
+    Format("a report by lineage", kraken.is_mpa, kraken.read_mpa, options=(*_COLUMNS, "rank")),
+    Format(
+        "an AIRR table",
+        clonotypes.is_airr,
+        clonotypes.read_airr,
+        options=(*_LINES, "column", "label_column", "sample_column"),
+    ),
+    Format("a table of clonotypes", clonotypes.is_clone_table, clonotypes.read_clone_table),
+    Format("a mothur count table", mothur.is_count_table, mothur.read_count_table),
+    Format(
+        "a mothur shared file",
+        mothur.is_shared,
+        mothur.read_shared,
+        options=(*_LINES, "ignore", "samples"),
+    ),
+    Format(
+        "a mothur rabund or sabund file",
+        mothur.is_abund,
+        mothur.read_abund,
+        ("counts", "spectrum", "table"),
+        (*_LINES, "samples"),
+    ),
+    Format("an ntCard histogram", ntcard.is_histogram, ntcard.read, ("spectrum", "table"), _LINES),
+    Format("an HTSeq count table", genes.is_htseq, genes.read_htseq),
+    Format(
+        "R's printed table",
+        printed.is_r_table,
+        printed.read_r_table,
+        ("counts", "spectrum"),
+        _LINES,
+    ),
+    Format(
+        "rows of unequal length",
+        printed.is_ragged,
+        printed.read_ragged,
+        _COUNTS[:2],
+        (*_LINES, "samples"),
+    ),
+)
+
+
+def read_known_format(text: Text, options: Options) -> Result | None:
+    """Read the file if an entry recognises it; if none does, leave it unread."""
+    head = Head(text, options)
+    for known in FORMATS:
+        if not known.recognise(head) or (known.also_labels and head.wants_labels):
+            continue
+        if options.kind is not None and options.kind not in known.inputs:
+            raise text.error(
+                f"the file is {known.name}, which {option('input', options.kind)} does not fit; "
+                "leave out the options"
+            )
+        options.allow_only(known.options, known.name)
+        head.name = known.name
+        return known.read(head)
+    return None

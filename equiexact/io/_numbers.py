@@ -1,1 +1,0 @@
-from ._text.numbers import *  # noqa: F403
