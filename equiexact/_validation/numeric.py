@@ -5,6 +5,7 @@ import numbers
 from typing import Any
 
 import numpy as np
+from mpmath.ctx_mp_python import mpnumeric
 
 
 def ratio(context: Any, top: int, bottom: int) -> Any:
@@ -19,7 +20,7 @@ def to_context(context: Any, value: Any) -> Any:
         value = value[()]
     if isinstance(value, bool | np.timedelta64):
         return None
-    if hasattr(value, "_mpf_") and type(value).__module__.startswith("mpmath"):
+    if isinstance(value, mpnumeric) and hasattr(value, "_mpf_"):
         return +context.convert(value)
     if isinstance(value, decimal.Decimal):
         return _from_decimal(context, value)

@@ -10,6 +10,7 @@ from typing import Any
 import mpmath
 
 from .._support.args import Real, whole
+from .._support.pickling import pickled_in
 
 _GUARD_BITS = 24
 
@@ -51,10 +52,24 @@ def to_mpf(context: Any, value: Real) -> Any:
     return context.mpf(top) / bottom
 
 
+@pickled_in("equiexact.exact")
+class _Digits(mpmath.mpf):  # type: ignore[misc]
+    """An mpf that is pickled and copied whole: mpmath 1.4 rounds its own to `mp.prec`."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (), tuple(map(int, self._mpf_))
+
+    def __setstate__(self, parts: tuple[int, ...]) -> None:
+        sign, mantissa, exponent, length = parts
+        self._mpf_ = sign, mpmath.libmp.MPZ(mantissa), exponent, length
+
+
 def export(value: Any, bits: int) -> Any:
-    """An ordinary `mpmath.mpf` of `bits` bits, whatever the caller's precision is."""
+    """An `mpmath.mpf` of `bits` bits, whatever the caller's precision is."""
+    exported = object.__new__(_Digits)
     with precision(bits) as context:
-        return mpmath.mp.make_mpf((+context.convert(value))._mpf_)
+        exported._mpf_ = (+context.convert(value))._mpf_
+    return exported
 
 
 def to_digits(
