@@ -1,10 +1,14 @@
-"""Where three common ways to compute P(K_i = k) stop being usable.
+"""Where common approximations stop being usable.
 
-Run it with ``python examples/approximations.py``. Each figure is a total variation distance from
-the exact law: the most by which the probability of any event is wrong.
+Run it with ``python examples/approximations.py``. A whole law is judged by its total variation
+distance from the exact one: the most by which the probability of any event is wrong. A tail is
+judged by its ratio to the exact tail.
 """
 
 import math
+from typing import Any
+
+import mpmath
 
 import equiexact as ee
 
@@ -33,6 +37,31 @@ def plain_doubles(k: int, i: int, M: int, N: int) -> float:
     return total
 
 
+def poisson_collisions(k: int, M: int, N: int) -> float:
+    """The chance of more than k collisions, from the Poisson law with the right mean."""
+    return float(mpmath.gammainc(k + 1, 0, ee.collisions(M, N).mean(), regularized=True))
+
+
+def birthday_rule(k: int, M: int, N: int) -> float:
+    """The chance of any collision, so for k = 0 only."""
+    return 1 - math.exp(-(M**2) / (2 * N))
+
+
+def chi2_law(chi2: float, M: int, N: int) -> float:
+    """The textbook p-value, with N - 1 degrees of freedom."""
+    return float(mpmath.gammainc((N - 1) / 2, chi2 / 2, regularized=True))
+
+
+def show_tails(title: str, report: Any) -> None:
+    """Print each tail beside the exact one; * marks those that are off by over a tenth."""
+    print(title)
+    for point in report.points:
+        where = " ".join(f"{name}={value:<8.5g}" for name, value in point.arguments.items())
+        exact, mark = float(point.exact), "*" * (point.status == "failed")
+        print(f"{where} exact {exact:.1e}, ratio {point.value / exact:.3g}{mark}")
+    print()
+
+
 def compare(title: str, laws: list[tuple[int, int, int]]) -> None:
     """Print the distance of each method from each law; * marks those that are not usable."""
     methods = (poisson, normal, plain_doubles)
@@ -55,6 +84,20 @@ def main() -> None:
     for point in ee.validate(normal, "pmf", tail).points:
         exact = float(point.exact)
         print(f"k = {point.arguments['k']:>3}: exact {exact:.1e}, relative error {point.error:.1%}")
+    print()
+
+    laws = [ee.collisions(1000, N) for N in (10**3, 10**4, 10**5, 10**6)]
+    grid = [(int(law.isf(1e-6)), 1000, law.N) for law in laws]
+    report = ee.validate(poisson_collisions, "sf", grid, law="collisions", rtol=0.1)
+    show_tails("The Poisson tail of collisions, where the exact one first falls below 1e-6", report)
+
+    grid = [(0, 5, 365), (0, 23, 365), (0, 1000, 2**32), (0, 1000, 2**70), (0, 1000, 2**128)]
+    report = ee.validate(birthday_rule, "sf", grid, law="collisions", rtol=0.1)
+    show_tails("The chance of any collision as 1 - exp(-M**2 / 2N)", report)
+
+    grid = [(11.2, 60, 6), (20.6, 60, 6), (36, 60, 6), (56, 40, 40), (72, 40, 40), (96, 40, 40)]
+    grid += [(365 * (2 * pairs + 23) / 23 - 23, 23, 365) for pairs in (3, 5)]
+    show_tails("P-values from the chi2 law", ee.validate(chi2_law, "pvalue", grid, rtol=0.1))
 
 
 if __name__ == "__main__":

@@ -6,20 +6,34 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from .layout import FORMAT_NAME, FORMAT_VERSION, PROBABILITY_COLUMNS
+from .layout import DEFAULT_LAW, FORMAT_NAME, FORMAT_VERSION, PROBABILITY_COLUMNS
 
 if TYPE_CHECKING:
     from .rows import Cells, Request
 
+_LATEX_VARIABLES = {
+    "occupancy": "K_i",
+    "distinct": "S",
+    "collisions": "M - S",
+    "max_count": r"n_\mathrm{max}",
+    "min_count": r"n_\mathrm{min}",
+    "waiting_time": "W",
+}
+# X stands for the variable, and x for its value.
 _LATEX_HEADINGS = {
-    "pmf": "$P(K_i = k)$",
-    "cdf": r"$P(K_i \le k)$",
-    "sf": "$P(K_i > k)$",
-    "alpha": r"$\alpha$",
-    "lower": r"$k_\mathrm{lower}$",
-    "p_lower": r"$P(K_i \le k_\mathrm{lower})$",
-    "upper": r"$k_\mathrm{upper}$",
-    "p_upper": r"$P(K_i \ge k_\mathrm{upper})$",
+    "times": r"\mathrm{times}",
+    "pmf": "P(X = k)",
+    "cdf": r"P(X \le k)",
+    "sf": "P(X > k)",
+    "alpha": r"\alpha",
+    "lower": r"k_\mathrm{lower}",
+    "p_lower": r"P(X \le x_\mathrm{lower})",
+    "upper": r"k_\mathrm{upper}",
+    "p_upper": r"P(X \ge x_\mathrm{upper})",
+    "chi2_lower": r"\chi^2_\mathrm{lower}",
+    "chi2_upper": r"\chi^2_\mathrm{upper}",
+    "pairs_lower": r"T_\mathrm{lower}",
+    "pairs_upper": r"T_\mathrm{upper}",
 }
 
 
@@ -29,17 +43,22 @@ def _text(request: Request, rows: Iterable[Cells]) -> Iterator[str]:
         largest = max(part[-1] for part in axis)
         return len(str(largest)) if largest < 10**60 else 60
 
-    widths = {name: width(getattr(request, name)) for name in "iMN"}
-    widths["k"] = widths["lower"] = widths["upper"] = width(
-        request.k or (request.N if any(0 in part for part in request.i) else request.M)
-    )
+    axes, digits = request.axes, request.digits or 0
+    widths = {name: width(axis) for name, axis in axes.items()}
+    if request.law == "waiting_time":
+        widths.setdefault("S", widths["N"])
+        value_width = widths["N"] + widths["times"] + 1
+    else:
+        value_width = widths["N" if any(0 in part for part in axes.get("i", ())) else "M"]
+    widths["k"] = widths["lower"] = widths["upper"] = width(request.k) if request.k else value_width
     widths["alpha"] = max(map(len, request.alphas), default=0)
+    widths["chi2_lower"] = widths["chi2_upper"] = digits + 2
 
     def line(cells: Iterable[str | None]) -> str:
         padded = (
-            (cell or "-").ljust(max(len(name), (request.digits or 0) + 5))
+            (cell or "-").ljust(max(len(name), digits + 5))
             if name in PROBABILITY_COLUMNS
-            else (cell or "-").rjust(max(len(name), widths[name]))
+            else (cell or "-").rjust(max(len(name), widths.get(name, 0)))
             for name, cell in zip(request.columns, cells, strict=True)
         )
         return "  ".join(padded).rstrip() + "\n"
@@ -49,15 +68,17 @@ def _text(request: Request, rows: Iterable[Cells]) -> Iterator[str]:
 
 
 def _csv(request: Request, rows: Iterable[Cells]) -> Iterator[str]:
-    yield ",".join(request.columns) + "\n"
+    heading, law = ("", "") if request.law == DEFAULT_LAW else ("law,", f"{request.law},")
+    yield heading + ",".join(request.columns) + "\n"
     for cells in rows:
-        yield ",".join(cell or "" for cell in cells) + "\n"
+        yield law + ",".join(cell or "" for cell in cells) + "\n"
 
 
 def _json(request: Request, rows: Iterable[Cells]) -> Iterator[str]:
     head = {
         "format": FORMAT_NAME,
         "version": FORMAT_VERSION,
+        **({} if request.law == DEFAULT_LAW else {"law": request.law}),
         "quantity": request.quantity,
         "digits": request.digits,
     }
@@ -77,7 +98,12 @@ def _markdown(request: Request, rows: Iterable[Cells]) -> Iterator[str]:
 
 
 def _latex(request: Request, rows: Iterable[Cells]) -> Iterator[str]:
-    headings = (_LATEX_HEADINGS.get(name, f"${name}$") for name in request.columns)
+    variable = _LATEX_VARIABLES.get(request.law, r"\chi^2")
+    value = "k" if request.law in _LATEX_VARIABLES else variable
+    headings = (
+        f"${_LATEX_HEADINGS.get(name, name)}$".replace("x_", f"{value}_").replace("X", variable)
+        for name in request.columns
+    )
     yield "% Needs \\usepackage{longtable}\n"
     yield f"\\begin{{longtable}}{{{'r' * len(request.columns)}}}\n"
     yield " & ".join(headings) + " \\\\\n\\hline\n\\endhead\n"

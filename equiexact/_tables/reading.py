@@ -10,18 +10,30 @@ from .._support.args import show
 from .._support.pickling import pickled_in
 from ..io._text import MAX_BYTES, MAX_LINE_BYTES, Source, Text, open_text
 from .cells import CellError, parse_fraction, parse_number, parse_whole
-from .layout import COLUMNS, FORMAT_NAME, FORMAT_VERSION, OPTIONAL_COLUMNS, PROBABILITY_COLUMNS
+from .layout import (
+    DEFAULT_LAW,
+    FORMAT_NAME,
+    FORMAT_VERSION,
+    FORMS,
+    PARAMETERS,
+    PROBABILITY_COLUMNS,
+    QUANTITIES,
+    SIDES,
+    columns_of,
+    least_value,
+)
 from .records import Records
 
 
 @pickled_in("equiexact")
 @dataclass(frozen=True)
 class StoredTable:
-    """What `read_table` found: the quantity, the names of its columns, and a dict for each row."""
+    """What `read_table` found: a quantity of a law, its columns, and a dict for each row."""
 
     quantity: str
     columns: tuple[str, ...]
     rows: list[dict[str, Any]] = field(repr=False)
+    law: str = DEFAULT_LAW
 
 
 def read_table(
@@ -42,8 +54,8 @@ def read_table(
     Returns
     -------
     StoredTable
-        ``.quantity``, ``.columns``, and ``.rows``, a list of dicts. An exact probability is a
-        Fraction, a rounded one a Decimal, and a critical value that does not exist is None.
+        ``.law``, ``.quantity``, ``.columns``, and ``.rows``, a list of dicts. An exact probability
+        is a Fraction, a rounded one a Decimal, and a critical value that does not exist is None.
 
     Examples
     --------
@@ -53,26 +65,32 @@ def read_table(
     """
     with open_text(source, max_bytes=max_bytes, max_line_bytes=max_line_bytes) as text:
         is_json = text.peek(4096).lstrip().startswith((b"{", b"["))
-        quantity, rows = _read_json(text) if is_json else _read_csv(text)
+        law, quantity, rows = _read_json(text) if is_json else _read_csv(text)
         if not rows:
             raise text.error("the table has no rows")
         for number, row in enumerate(rows, 1):
-            for side in ("lower", "upper"):
-                if (row.get(side) is None) != (row.get(f"p_{side}") is None):
-                    raise text.error(f"row {number} has only one of {side} and p_{side}")
-    return StoredTable(quantity, COLUMNS[quantity], rows)
+            for side in SIDES:
+                empty = {row[name] is None: name for name in side if name in row}
+                if len(empty) > 1:
+                    first, second = sorted(empty.values(), key=side.index)
+                    raise text.error(f"row {number} has only one of {first} and {second}")
+    return StoredTable(quantity, columns_of(law, quantity), rows, law)
 
 
-def _parse(name: str, cell: str, mark: str | None = ".") -> Any:
-    if name in OPTIONAL_COLUMNS and cell in ("", "-", "NA"):
+def _parse(law: str, name: str, cell: str, mark: str | None = ".") -> Any:
+    if any(name in side for side in SIDES) and cell in ("", "-", "NA"):
         return None
+    if name.startswith("chi2"):
+        if parse_fraction(cell, mark) < 0:
+            raise CellError("is below 0")
+        return parse_number(cell, mark)
     if name == "alpha":
         value: Any = parse_fraction(cell, mark)
     elif name in PROBABILITY_COLUMNS:
         value = parse_number(cell, mark)
     else:
         value = parse_whole(cell, mark)
-        if value < (least := int(name == "N")):
+        if value < (least := least_value(law, name) if name in PARAMETERS[law] else 0):
             raise CellError(f"is below {least}")
         return value
     if value is None or (isinstance(value, Decimal) and value.is_nan()) or not 0 <= value <= 1:
@@ -80,20 +98,25 @@ def _parse(name: str, cell: str, mark: str | None = ".") -> Any:
     return value
 
 
-def _read_csv(text: Text) -> tuple[str, list[dict[str, Any]]]:
+def _read_csv(text: Text) -> tuple[str, str, list[dict[str, Any]]]:
     records = Records(text)
-    found = [quantity for quantity, columns in COLUMNS.items() if records.has(columns[-1])]
+    found = [form for form in FORMS if records.has(form)] + ["critical"] * records.has("p_upper")
     if len(found) != 1:
         raise records.error("a table has exactly one of the columns pmf, cdf, sf and p_upper")
-    columns = COLUMNS[found[0]]
+    law = records.law() or DEFAULT_LAW
+    columns = columns_of(law, found[0])
     records.require(*columns)
-    return found[0], [
-        {name: records.read(row, name, partial(_parse, name)) for name in columns}
-        for row in records
-    ]
+    return (
+        law,
+        found[0],
+        [
+            {name: records.read(row, name, partial(_parse, law, name)) for name in columns}
+            for row in records
+        ],
+    )
 
 
-def _read_json(text: Text) -> tuple[str, list[dict[str, Any]]]:
+def _read_json(text: Text) -> tuple[str, str, list[dict[str, Any]]]:
     try:
         # Bare numbers, which other programs may leave, are kept as the text they were.
         document = json.loads(b"".join(text.chunks()), parse_int=str, parse_float=str)
@@ -109,24 +132,30 @@ def _read_json(text: Text) -> tuple[str, list[dict[str, Any]]]:
             f"the table has format version {show(version)}, and this release reads version "
             f"{FORMAT_VERSION}; a later release of equiexact may read it"
         )
-    quantity, rows = document.get("quantity"), document.get("rows")
-    if not isinstance(quantity, str) or quantity not in COLUMNS:
-        raise text.error(f'"quantity" must be one of {", ".join(COLUMNS)}, not {show(quantity)}')
+    quantity, rows = document.get("quantity", ""), document.get("rows")
+    law = document.get("law", DEFAULT_LAW)
+    for key, value, known in (("quantity", quantity, QUANTITIES), ("law", law, PARAMETERS)):
+        if not isinstance(value, str) or value not in known:
+            raise text.error(f'"{key}" must be one of {", ".join(known)}, not {show(value)}')
     if not isinstance(rows, list):
         raise text.error(f'"rows" must be a list, not {show(rows)}')
-    return quantity, [
-        {name: _json_cell(text, row, number, name) for name in COLUMNS[quantity]}
-        for number, row in enumerate(rows, 1)
-    ]
+    return (
+        law,
+        quantity,
+        [
+            {name: _json_cell(text, law, row, number, name) for name in columns_of(law, quantity)}
+            for number, row in enumerate(rows, 1)
+        ],
+    )
 
 
-def _json_cell(text: Text, row: Any, number: int, name: str) -> Any:
+def _json_cell(text: Text, law: str, row: Any, number: int, name: str) -> Any:
     if not isinstance(row, dict) or name not in row:
         raise text.error(f'row {number} has no "{name}"')
     cell = "" if row[name] is None else row[name]
     try:
         if not isinstance(cell, str):
             raise CellError("is not a number")
-        return _parse(name, cell.strip())
+        return _parse(law, name, cell.strip())
     except CellError as error:
         raise text.error(f"row {number}: {name} = {show(row[name])} {error}") from None

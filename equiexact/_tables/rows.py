@@ -1,33 +1,38 @@
 """What to tabulate, what that costs, and its rows as text."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
-from itertools import accumulate, product
 
 from .._support.args import show
 from .._support.limits import check_work
 from ..exact._integers import flint, fraction, fraction_text, integer_text, scientific
 from ..exact._shift import Advance
-from ..exact._table import Table, build_table, check_table_work, table_cost, table_keys
-from .layout import COLUMNS
+from ..exact._table import check_table_work, table_cost, table_keys
+from . import chi2
+from .laws import Counted, Deadline, Law, Summed
+from .layout import CHI2_LAWS, PARAMETERS, columns_of
 
 Cells = list[str | None]
 
-_INSTEAD = "smaller ranges, or ee.occupancy in Python for floats"
 _LEAST_SECONDS_A_TABLE = 3e-5
+_LEAST_SECONDS_A_SUM = 2e-4
+_SUMS_A_LEVEL = 8  # On each side, three to find the edge and one to print its tail.
 _MOST_PRICED = 8000
 _PRICED_PER_AXIS = 20
 
 
 @dataclass(frozen=True)
 class Request:
-    """Every combination of i, M and N. Each axis is a list of ranges, however long."""
+    """Every combination of a law's parameters. Each axis is a list of ranges, however long.
 
-    i: Sequence[range]
-    M: Sequence[range]
-    N: Sequence[range]
+    The last axis changes fastest. A waiting time with no axis for S has S = N.
+    """
+
+    law: str
+    axes: Mapping[str, Sequence[range]]
     quantity: str
     k: Sequence[range] | None
     alphas: Sequence[str]
@@ -35,78 +40,131 @@ class Request:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return COLUMNS[self.quantity]
+        return columns_of(self.law, self.quantity)
 
-    def laws(self) -> Iterator[tuple[int, int, int]]:
-        for M in _each(self.M):
-            for N in _each(self.N):
-                for i in _each(self.i):
-                    yield i, M, N
+    def laws(self, axes: Iterable[Sequence[range]] | None = None) -> Iterator[Law]:
+        for values in _combinations(list(axes or self.axes.values())):
+            given = dict(zip(self.axes, values, strict=True))
+            law = Law(
+                self.law, tuple(given.get(n, given.get("N", 0)) for n in PARAMETERS[self.law])
+            )
+            law.check()
+            yield law
 
     def check_cost(self, max_seconds: float) -> None:
         """Refuse a request that is too large; a big grid is priced from a part of it."""
-        axes = (self.i, self.M, self.N)
-        tables = math.prod(map(_length, axes))
+        floats = "uniformity_test" if self.law in CHI2_LAWS else self.law
+        instead = f"smaller ranges, or ee.{floats} in Python for floats"
+        tables = math.prod(map(_length, self.axes.values()))
         what = "the table" if tables == 1 else f"writing {show(tables)} tables"
-        check_work(what, min(tables, 10**60) * _LEAST_SECONDS_A_TABLE, max_seconds, _INSTEAD)
-        priced = self.laws() if tables <= _MOST_PRICED else product(*map(_spread, axes))
-        seconds, memory = zip(*(self._cost(*law) for law in priced), strict=True)
+        check_work(what, min(tables, 10**60) * _LEAST_SECONDS_A_TABLE, max_seconds, instead)
+        priced = self.laws(None if tables <= _MOST_PRICED else map(_spread, self.axes.values()))
+        seconds, memory = zip(*map(self._cost, priced), strict=True)
         total = sum(seconds) / len(seconds) * min(tables, 10**60)
-        check_table_work(what, total, max(memory), max_seconds, _INSTEAD)
+        if max(memory):
+            check_table_work(what, total, max(memory), max_seconds, instead)
+        elif self.quantity != "critical" and not self.k:
+            instead = f"-k to name the values, {instead}"
+        check_work(what, total, max_seconds, instead)
 
     def steps(self) -> int:
         """The sum of all that `rows` reports to `advance`."""
-        return sum(len(keys := table_keys(*law)) + self._row_count(keys) for law in self.laws())
+        return sum(
+            self._row_count(law) + (len(table_keys(*sizes)) if (sizes := self._table(law)) else 0)
+            for law in self.laws()
+        )
 
-    def rows(self, advance: Advance) -> Iterator[Cells]:
+    def rows(self, advance: Advance, max_seconds: float) -> Iterator[Cells]:
         """The rows, one table at a time."""
+        deadline = Deadline(max_seconds)
         for law in self.laws():
-            table = build_table(*law, advance)
-            start = [integer_text(n) for n in law]
-            rest = self._critical(table) if self.quantity == "critical" else self._by_k(table)
+            if self.law in CHI2_LAWS:
+                rest = self._critical_chi2(law, deadline)
+            else:
+                values = (
+                    Counted(law, advance)
+                    if self._table(law)
+                    else Summed(law, self.digits, deadline)
+                )
+                is_critical = self.quantity == "critical"
+                rest = self._critical(values) if is_critical else self._by_k(law, values)
+            start = [integer_text(n) for n in law.parameters]
             for cells in rest:
                 yield [*start, *cells]
                 advance(1)
 
-    def _row_count(self, keys: range) -> int:
+    def _row_count(self, law: Law) -> int:
         if self.quantity == "critical":
             return len(self.alphas)
-        return _length(self.k or [keys])
+        return _length(self.k or [law.values()])
 
-    def _cost(self, i: int, M: int, N: int) -> tuple[float, float]:
-        seconds, memory = table_cost(i, M, N)
-        bits = min(M, 10**60) * math.log2(N)
+    def _sums(self, law: Law) -> int:
+        return min(self._row_count(law), 10**60) * (
+            _SUMS_A_LEVEL if self.quantity == "critical" else 1
+        )
+
+    def _table(self, law: Law) -> tuple[int, ...] | None:
+        """The (i, M, N) of the table of counts to build, if any. K_i always takes one, since its
+        values may have a gap."""
+        return (
+            law.occupancy() if law.name == "occupancy" or law.table_pays(self._sums(law)) else None
+        )
+
+    def _cost(self, law: Law) -> tuple[float, float]:
+        """Seconds and bytes. Sums are priced at their least, and then kept to a deadline."""
+        if self.law in CHI2_LAWS:
+            return chi2.seconds(law, list(map(Fraction, self.alphas))), 0
+        if not (sizes := self._table(law)):
+            digits = min(self.digits or 0, 10**60)
+            return self._sums(law) * (_LEAST_SECONDS_A_SUM + 1e-7 * digits), 0
+        seconds, memory = table_cost(*sizes)
+        bits = min(sizes[1], 10**60) * math.log2(sizes[2])
         # A fraction needs a gcd and all its digits; a decimal, one long division.
         length = bits if self.digits is None else min(self.digits, 10**60) * math.log2(10)
         row = 2e-5 + 2e-9 * bits + (3e-9 * length**1.3 if flint() else 5e-12 * length**2)
-        return seconds + row * min(self._row_count(table_keys(i, M, N)), 10**60), memory
+        return seconds + row * min(self._row_count(law), 10**60), memory
 
-    def _probability(self, count: int, table: Table) -> str:
+    def _text(self, top: int, bottom: int) -> str:
         if self.digits is None:
-            return fraction_text(fraction(count, table.total))
-        return scientific(count, table.total, self.digits)
+            return fraction_text(fraction(top, bottom))
+        return scientific(top, bottom, self.digits)
 
-    def _by_k(self, table: Table) -> Iterator[Cells]:
-        for k in _each(self.k or [table.k]):
-            yield [integer_text(k), self._probability(table._count(self.quantity, k), table)]
+    def _by_k(self, law: Law, values: Counted | Summed) -> Iterator[Cells]:
+        for k in _each(self.k or [law.values()]):
+            yield [integer_text(k), values.judged(self.quantity, k, self._text)]
 
-    def _critical(self, table: Table) -> Iterator[Cells]:
-        possible = [(k, count) for k in table.k if (count := table._count("pmf", k))]
+    def _critical(self, values: Counted | Summed) -> Iterator[Cells]:
         for alpha in self.alphas:
-            limit = math.floor(Fraction(alpha) * table.total)
             cells: Cells = [alpha]
-            for inwards in (possible, possible[::-1]):
-                tails = accumulate(count for _, count in inwards)
-                edge = None
-                for (k, _), tail in zip(inwards, tails, strict=True):
-                    if tail > limit:
-                        break
-                    edge = k, tail
-                if edge is None:
+            for upper, form in enumerate(("cdf", "sf")):
+                if (k := values.critical(Fraction(alpha), bool(upper))) is None:
                     cells += [None, None]
                 else:
-                    cells += [integer_text(edge[0]), self._probability(edge[1], table)]
+                    cells += [integer_text(k), values.judged(form, k - upper, self._text)]
             yield cells
+
+    def _critical_chi2(self, law: Law, deadline: Deadline) -> Iterator[Cells]:
+        found = chi2.critical_values(law, list(map(Fraction, self.alphas)), deadline)
+        for alpha, edges in zip(self.alphas, found, strict=True):
+            cells: Cells = [alpha]
+            for edge in edges:
+                if edge is None:
+                    cells += [None, None]
+                    continue
+                value = self._text(*chi2.statistic(law, edge.T).as_integer_ratio())
+                plain = value if self.digits is None else format(Decimal(value), "g")
+                cells += [plain, self._text(edge.samples, edge.total)]
+            yield cells + [edge and integer_text(edge.T) for edge in edges]
+
+
+def _combinations(axes: list[Sequence[range]]) -> Iterator[tuple[int, ...]]:
+    """As itertools.product, which would first list every axis."""
+    if not axes:
+        yield ()
+        return
+    for first in _each(axes[0]):
+        for rest in _combinations(axes[1:]):
+            yield first, *rest
 
 
 def _each(axis: Sequence[range]) -> Iterator[int]:
@@ -119,13 +177,13 @@ def _length(axis: Sequence[range]) -> int:
     return sum((part[-1] - part.start) // part.step + 1 for part in axis)
 
 
-def _spread(axis: Sequence[range]) -> list[int]:
+def _spread(axis: Sequence[range]) -> list[range]:
     """A few values from evenly spaced places along an axis, with both its ends."""
     last, values = _length(axis) - 1, []
     for place in sorted({last * n // (_PRICED_PER_AXIS - 1) for n in range(_PRICED_PER_AXIS)}):
         for part in axis:
             if place < _length([part]):
-                values.append(part[place])
+                values.append(part[place : place + 1])
                 break
             place -= _length([part])
     return values

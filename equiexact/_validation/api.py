@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from .._support.args import choice, real, show
+from .._support.args import real, show
 from .._support.limits import DEFAULT_MAX_SECONDS
 from .._support.progress import progress
 from . import candidate, reference
 from .compare import Tolerance, compare
 from .grid import make_grid
-from .quantities import ARGUMENTS, DEFAULT_FLOOR, DEFAULT_RTOL
+from .quantities import DEFAULT_FLOOR, DEFAULT_RTOL, checked_quantity
 from .report import Validation
 
 
@@ -17,6 +17,7 @@ def validate(
     quantity: str,
     grid: Any = None,
     *,
+    law: str | None = None,
     rtol: float = DEFAULT_RTOL,
     atol: float = 0,
     floor: float = DEFAULT_FLOOR,
@@ -33,11 +34,17 @@ def validate(
     approximation : callable or array_like
         A function with the arguments of the library's own, or one value for each point of `grid`.
         Values may be floats, integers, Fractions, Decimals or mpf. Roots come as (lower, upper).
-    quantity : {"mean", "var", "cov", "roots", "pmf", "cdf", "sf"}
+    quantity : {"mean", "var", "cov", "roots", "pmf", "cdf", "sf", "pvalue"}
+        "pvalue" is the chance of a Pearson statistic of ``chi2`` or more.
     grid : mapping or sequence of tuples, optional
         Columns that broadcast together, such as ``{"i": 1, "M": [10, 20], "N": 100}``, or rows in
         the order of the arguments. For pmf, cdf and sf, leaving out k asks for every k. The
         default covers edges, far tails, and balanced, sparse and dense samples.
+    law : str, optional
+        By default "occupancy", the law of K_i, with the parameters ``i, M, N``. Otherwise
+        "distinct", "collisions", "max_count" or "min_count" (``M, N``), or "waiting_time"
+        (``S, N, times``); pmf, cdf and sf take ``k`` before these. A p-value is that of "chi2"
+        (``chi2, M, N``) or, with N unknown, of "conditional_chi2" (``chi2, M, S``).
     rtol, atol : float
         The relative and absolute tolerance.
     floor : float
@@ -55,7 +62,7 @@ def validate(
         Prints as a report, and is true if it passed. It has ``passed``; ``max_error``, the worst
         relative error, and ``worst``, its point; ``digits``, the correct digits there;
         ``failures``, worst first; all ``points``; the number of ``underflows``; for whole laws,
-        ``total_variations`` by (i, M, N) and their largest, ``total_variation``; ``to_frame()``.
+        ``total_variations`` by parameters and their largest, ``total_variation``; ``to_frame()``.
 
     Examples
     --------
@@ -65,7 +72,7 @@ def validate(
     >>> report.passed, report.worst.arguments, round(report.digits, 1)
     (False, {'i': 1, 'M': 100, 'N': 100}, 2.3)
     """
-    choice("quantity", quantity, ARGUMENTS)
+    asked = checked_quantity(quantity, law)
     tolerance = Tolerance(real("rtol", rtol, 0), real("atol", atol, 0), real("floor", floor, 0))
     if tolerance.rtol >= 1:
         raise ValueError(f"rtol must be below 1, or the answer 0 would pass; got {show(rtol)}")
@@ -78,17 +85,15 @@ def validate(
             f"approximation must be a function, or values with a grid; got {show(approximation)}"
         )
 
-    points, pairs = make_grid(quantity, grid, max_seconds), quantity == "roots"
-    reference.check_cost(quantity, points.rows, max_seconds)
+    points, pairs = make_grid(asked, grid, max_seconds), quantity == "roots"
+    reference.check_cost(asked, points.rows, max_seconds)
     if callable(approximation):
         values = candidate.from_function(approximation, points, pairs, vectorized)
     else:
         values = candidate.from_values(approximation, points, pairs)
     with progress(len(points.rows), "points") as advance:
-        truths = reference.exact_values(
-            quantity, points.rows, tolerance.digits, max_seconds, advance
-        )
-    return compare(quantity, points.rows, values, truths, tolerance)
+        truths = reference.exact_values(asked, points.rows, tolerance.digits, max_seconds, advance)
+    return compare(asked, points.rows, values, truths, tolerance)
 
 
 def assert_valid(approximation: Any, quantity: str, grid: Any = None, **options: Any) -> Validation:

@@ -4,12 +4,13 @@ import math
 from typing import Any, NamedTuple
 
 from .._support.args import Real, show
+from .._tables.laws import Law
 from ..exact._precision import bits_for, precision
 from ..exact._support import is_possible, support
 from . import reference
 from .candidate import NoValue
 from .numeric import to_context
-from .quantities import ARGUMENTS, BRANCHES, LAWS
+from .quantities import BRANCHES, Quantity
 from .report import Point, Validation
 
 _LEAST_DIGITS = 30
@@ -29,7 +30,7 @@ class Tolerance(NamedTuple):
 
 
 def compare(
-    quantity: str,
+    quantity: Quantity,
     rows: list[tuple[Any, ...]],
     values: list[Any],
     truths: list[Any],
@@ -40,9 +41,9 @@ def compare(
     with precision(bits) as context:
         limits = [to_context(context, limit) for limit in tolerance]
         for row, value, truth in zip(rows, values, truths, strict=True):
-            arguments = dict(zip(ARGUMENTS[quantity], row, strict=True))
+            arguments = dict(zip(quantity.arguments, row, strict=True))
             parts: list[tuple[str | None, Any, Any]] = [(None, value, truth)]
-            if quantity == "roots":
+            if quantity.name == "roots":
                 pair = [value] * 2 if isinstance(value, NoValue) else value
                 parts = list(zip(BRANCHES, pair, truth, strict=True))
             for branch, given, exact in parts:
@@ -53,15 +54,16 @@ def compare(
                 # A point is evidence only if the answer 0 would not have passed there.
                 if status != "underflow" and context.isfinite(right):
                     informative += abs(right) > limits[1] + limits[0] * abs(right)
-        distances = _total_variations(context, quantity, rows, points) if quantity in LAWS else {}
+        distances = _total_variations(context, quantity, rows, points) if quantity.has_k else {}
     return Validation(
-        quantity,
+        quantity.name,
         tolerance.rtol,
         tolerance.atol,
         tuple(points),
         distances,
         vacuous=not informative,
         reference_digits=tolerance.digits,
+        law=quantity.law,
     )
 
 
@@ -88,31 +90,35 @@ def _judge(
 
 
 def _total_variations(
-    context: Any, quantity: str, rows: list[tuple[Any, ...]], points: list[Point]
-) -> dict[reference.Law, float]:
+    context: Any, quantity: Quantity, rows: list[tuple[Any, ...]], points: list[Point]
+) -> dict[tuple[int, ...], float]:
     """The distance of each law whose every possible k has a value."""
     distances = {}
-    for law, places in reference.points_by_law(rows).items():
+    for law, places in reference.points_by_law(quantity, rows).items():
         by_k = {rows[place][0]: points[place] for place in places}
         listed = [by_k[k] for k in sorted(by_k)]
         if not _is_whole(law, by_k):
             continue
         given = [to_context(context, point.value) for point in listed]
         if any(value is None or not context.isfinite(value) for value in given):
-            distances[law] = math.nan
+            distances[law.parameters] = math.nan
             continue
         gaps = [value - context.convert(p.exact) for value, p in zip(given, listed, strict=True)]
-        if quantity != "pmf":
-            sign = 1 if quantity == "cdf" else -1
+        if quantity.name != "pmf":
+            sign = 1 if quantity.name == "cdf" else -1
             gaps = [sign * (gap - before) for before, gap in zip([0, *gaps], gaps, strict=False)]
         # Mass that the approximation lacks lies on k that cannot occur.
         lacking = max(-context.fsum(gaps), 0)
-        distances[law] = float((context.fsum(gaps, absolute=True) + lacking) / 2)
+        distances[law.parameters] = float((context.fsum(gaps, absolute=True) + lacking) / 2)
     return distances
 
 
-def _is_whole(law: reference.Law, listed: dict[int, Point]) -> bool:
-    low, high = support(*law)
+def _is_whole(law: Law, listed: dict[int, Point]) -> bool:
+    if law.name == "waiting_time":
+        return False  # It has no last value.
+    if law.name != "occupancy":
+        return all(k in listed for k in law.values())
+    low, high = support(*law.parameters)
     return high - low <= 2 * len(listed) + 2 and all(
-        k in listed or not is_possible(k, *law) for k in range(low, high + 1)
+        k in listed or not is_possible(k, *law.parameters) for k in range(low, high + 1)
     )

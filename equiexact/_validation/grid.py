@@ -8,7 +8,9 @@ import numpy as np
 
 from .._support.args import as_array, show
 from .._support.limits import check_work
-from .quantities import ARGUMENTS, LAWS, LEAST_SECONDS_A_POINT, checked_argument, default_grid
+from .._tables.laws import Law
+from .default_grids import default_grid
+from .quantities import LEAST_SECONDS_A_POINT, Quantity
 
 
 class Grid(NamedTuple):
@@ -18,10 +20,10 @@ class Grid(NamedTuple):
     shape: tuple[int, ...]
 
 
-def make_grid(quantity: str, grid: Any, max_seconds: float) -> Grid:
+def make_grid(quantity: Quantity, grid: Any, max_seconds: float) -> Grid:
     """Check a grid. Where a law's k is left out, each row stands for all its k."""
-    names = ARGUMENTS[quantity]
-    choices = [names, names[1:]] if quantity in LAWS else [names]
+    names = quantity.arguments
+    choices = [names, names[1:]] if quantity.has_k else [names]
     if grid is None:
         grid = default_grid(quantity)
     read = _from_columns if hasattr(grid, "keys") else _from_rows
@@ -31,9 +33,9 @@ def make_grid(quantity: str, grid: Any, max_seconds: float) -> Grid:
     rows = []
     for row in given:
         pairs = zip(names[-len(row) :], row, strict=True)
-        rows.append(tuple(checked_argument(quantity, name, value) for name, value in pairs))
+        rows.append(tuple(quantity.checked(name, value) for name, value in pairs))
     if any(len(row) < len(names) for row in rows):
-        rows = _with_every_k(rows, max_seconds)
+        rows = _with_every_k(quantity, rows, max_seconds)
         shape = (len(rows),)
     return Grid(rows, shape)
 
@@ -75,9 +77,13 @@ def _listed(choices: list[tuple[str, ...]]) -> str:
     return " or ".join(f"({', '.join(names)})" for names in choices)
 
 
-def _with_every_k(rows: list[tuple[Any, ...]], max_seconds: float) -> list[tuple[Any, ...]]:
-    from ..exact._table import table_keys
-
-    keys = [table_keys(*row) if len(row) == 3 else range(row[0], row[0] + 1) for row in rows]
+def _with_every_k(
+    quantity: Quantity, rows: list[tuple[Any, ...]], max_seconds: float
+) -> list[tuple[Any, ...]]:
+    size = len(quantity.arguments) - 1
+    keys = [
+        Law(quantity.law, row).values() if len(row) == size else range(row[0], row[0] + 1)
+        for row in rows
+    ]
     _check_size(sum(ks.stop - ks.start for ks in keys), max_seconds)
-    return [(k, *row[-3:]) for row, ks in zip(rows, keys, strict=True) for k in ks]
+    return [(k, *row[-size:]) for row, ks in zip(rows, keys, strict=True) for k in ks]

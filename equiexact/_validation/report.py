@@ -9,6 +9,7 @@ from .._support.args import Real, show
 from .._support.escape import terminal_text
 from .._support.extras import require
 from .._support.pickling import pickled_in
+from .._tables.layout import DEFAULT_LAW
 
 _SHOWN_FAILURES = 5
 _SHOWN_DIGITS = 17
@@ -63,9 +64,10 @@ class Validation:
     rtol: Real
     atol: Real
     points: tuple[Point, ...]
-    total_variations: dict[tuple[int, int, int], float]
+    total_variations: dict[tuple[int, ...], float]
     vacuous: bool
     reference_digits: int
+    law: str = DEFAULT_LAW
 
     @property
     def failures(self) -> list[Point]:
@@ -113,8 +115,9 @@ class Validation:
         """The report as text, listing at most this many failures."""
         failed, worst = self.failures, self.worst
         limits = f"rtol={_short(self.rtol)}" + (f", atol={_short(self.atol)}" if self.atol else "")
+        what = self.quantity if self.law == DEFAULT_LAW else f"{self.quantity} of {self.law}"
         lines = [
-            f"{'PASSED' if self.passed else 'FAILED'}: {self.quantity}, "
+            f"{'PASSED' if self.passed else 'FAILED'}: {what}, "
             f"{len(failed):,} of {len(self.points):,} values outside {limits}"
         ]
         if self.vacuous and not failed:

@@ -1,4 +1,4 @@
-"""`equiexact table`: exact probabilities and critical values over ranges of i, M and N."""
+"""`equiexact table`: exact probabilities and critical values over ranges of a law's parameters."""
 
 import argparse
 import re
@@ -12,30 +12,48 @@ from typing import Any
 from .._support.args import show, whole
 from .._support.progress import progress
 from .._tables.formats import FORMATS, SUFFIXES
-from .._tables.layout import COLUMNS
+from .._tables.layout import CHI2_LAWS, DEFAULT_LAW, PARAMETERS, QUANTITIES, least_value
 from ._ranges import parse_ranges
 from ._settings import add_time_limit
 
 _DEFAULT_DIGITS = 12
+# Each parameter's flag and attribute, in the order of the loops over them.
+_FLAGS = {
+    "M": ("-M", "draws"),
+    "N": ("-N", "species"),
+    "S": ("-S", "S"),
+    "times": ("--times", "times"),
+    "i": ("-i", "i"),
+}
 
 
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "table",
         help="write exact probabilities or critical values",
-        description="Tabulate the exact law of K_i, the number of species that are drawn exactly "
-        "i times when M draws fall on N equally likely species.",
+        description="Tabulate an exact law of M draws on N equally likely species: by default "
+        "that of K_i, the number of species that are drawn exactly i times.",
         epilog="A RANGE is a list of numbers and of FIRST:LAST or FIRST:LAST:STEP, with LAST "
         "included: 0:3 or 10,20,50:200:50. A number may be written 1e6 or 2^128.",
     )
     add = parser.add_argument
-    add("-i", required=True, metavar="RANGE", help="how often a species is drawn")
-    add("-M", "--draws", required=True, metavar="RANGE", help="the number of draws")
-    add("-N", "--species", required=True, metavar="RANGE", help="the number of species")
+    add(
+        "--law",
+        choices=PARAMETERS,
+        default=DEFAULT_LAW,
+        metavar="LAW",
+        help="occupancy (K_i, the default; needs -i -M -N); distinct, collisions, max_count, "
+        "min_count or chi2 (-M -N); waiting_time (-N); conditional_chi2, for N unknown (-M -S)",
+    )
+    add("-i", metavar="RANGE", help="how often a species is drawn")
+    add("-M", "--draws", metavar="RANGE", help="the number of draws")
+    add("-N", "--species", metavar="RANGE", help="the number of species")
+    add("-S", metavar="RANGE", help="the species seen, or to wait for (default there: all N)")
+    add("--times", metavar="RANGE", help="how often each must be seen in a wait (default: 1)")
     add("-k", metavar="RANGE", help="only these k (default: all)")
     add(
         "--quantity",
-        choices=COLUMNS,
+        choices=QUANTITIES,
         help="P(K = k), P(K <= k), P(K > k) or critical values (default: pmf)",
     )
     add("--alpha", metavar="LIST", help="one-sided levels of critical values (default: 0.05,0.01)")
@@ -55,16 +73,18 @@ def run(args: argparse.Namespace) -> int:
     from .._tables.atomic import write_atomically
     from .._tables.rows import Request
 
-    quantity = args.quantity or ("pmf" if args.alpha is None else "critical")
+    is_chi2 = args.law in CHI2_LAWS
+    quantity = args.quantity or ("pmf" if args.alpha is None and not is_chi2 else "critical")
+    if is_chi2 and quantity != "critical":
+        raise ValueError(f"--law {args.law} has critical values only")
     if quantity == "critical" and args.k is not None:
         raise ValueError("-k does not apply to critical values")
     if quantity != "critical" and args.alpha is not None:
         raise ValueError("--alpha applies to --quantity critical only")
     digits = _DEFAULT_DIGITS if args.digits is None else whole("--digits", args.digits, 1)
     request = Request(
-        i=parse_ranges("-i", args.i, 0),
-        M=parse_ranges("-M", args.draws, 0),
-        N=parse_ranges("-N", args.species, 1),
+        law=args.law,
+        axes=_axes(args),
         quantity=quantity,
         k=None if args.k is None else parse_ranges("-k", args.k, 0),
         alphas=_levels("0.05,0.01" if args.alpha is None else args.alpha),
@@ -79,12 +99,28 @@ def run(args: argparse.Namespace) -> int:
     shown = sys.stderr.isatty() and (path or not sys.stdout.isatty())
     meter = progress(request.steps(), "steps") if shown else nullcontext(lambda done: None)
     with meter as advance:
-        lines = lines_of(request, request.rows(advance))
+        lines = lines_of(request, request.rows(advance, args.max_seconds))
         if path:
             write_atomically(path, lines)
         else:
             sys.stdout.writelines(lines)
     return 0
+
+
+def _axes(args: argparse.Namespace) -> dict[str, list[range]]:
+    axes = {}
+    for name, (flag, attribute) in _FLAGS.items():
+        text = getattr(args, attribute)
+        if name not in PARAMETERS[args.law]:
+            if text is not None:
+                raise ValueError(f"{flag} does not apply to --law {args.law}")
+        elif text is not None:
+            axes[name] = parse_ranges(flag, text, least_value(args.law, name))
+        elif name == "times":
+            axes[name] = [range(1, 2)]
+        elif (args.law, name) != ("waiting_time", "S"):
+            raise ValueError(f"--law {args.law} needs {flag}")
+    return axes
 
 
 def _levels(text: str) -> list[str]:

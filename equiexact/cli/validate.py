@@ -6,7 +6,8 @@ import math
 from typing import Any
 
 from .._support.args import whole
-from .._validation.quantities import ARGUMENTS, DEFAULT_FLOOR, DEFAULT_RTOL
+from .._tables.layout import PARAMETERS
+from .._validation.quantities import DEFAULT_FLOOR, DEFAULT_RTOL, NAMES
 from .._validation.report import Point, Validation, number_text
 from ._settings import add_time_limit
 
@@ -17,12 +18,14 @@ def add_parser(subparsers: Any) -> None:
         help="check another program's values against exact ones",
         description="Compare the values in a CSV file with exact ones. Its header names the "
         "arguments and the quantity: i,M,N,mean or i,M,N,var or i,j,M,N,cov or k,i,M,N,pmf "
-        "(or cdf, sf) or, for roots, k,i,M,lower,upper.",
+        "(or cdf, sf) or, for roots, k,i,M,lower,upper, or chi2,M,N,pvalue. Another law "
+        "has its own parameters in place of i,M,N, as in k,M,N,sf with --law collisions.",
         epilog="The exit status is 0 if the values pass, 1 if they fail, and 2 for bad input.",
     )
     add = parser.add_argument
     add("file", metavar="FILE", help="may be gzipped; - reads standard input")
-    add("--quantity", choices=ARGUMENTS, help="default: the one that the header names")
+    add("--quantity", choices=NAMES, help="default: the one that the header names")
+    add("--law", choices=PARAMETERS, help="default: as in the column 'law', else occupancy")
     add("--column", metavar="NAME", help="the values (default: the quantity's name, or 'value')")
     for flag, default, meaning in (
         ("--rtol", DEFAULT_RTOL, "relative tolerance"),
@@ -52,9 +55,11 @@ def run(args: argparse.Namespace) -> int:
     names = ("encoding", "sheet", "max_bytes", "max_line_bytes")
     options = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
     with open_text(args.file, **options) as text:
-        quantity, rows, values = read_values(text, args.quantity, args.column)
+        quantity, rows, values = read_values(text, args.quantity, args.law, args.column)
     tolerance = {name: getattr(args, name) for name in ("rtol", "atol", "floor")}
-    report = validate(values, quantity, rows, **tolerance, max_seconds=args.max_seconds)
+    report = validate(
+        values, quantity.name, rows, law=quantity.law, **tolerance, max_seconds=args.max_seconds
+    )
     if args.json:
         print(json.dumps(_report_record(report), indent=2, allow_nan=False))
     else:
@@ -66,6 +71,7 @@ def _report_record(report: Validation) -> dict[str, Any]:
     worst = report.worst
     return {
         "quantity": report.quantity,
+        "law": report.law,
         "passed": report.passed,
         "vacuous": report.vacuous,
         "rtol": report.rtol,

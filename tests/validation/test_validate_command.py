@@ -102,3 +102,7 @@ def test_the_worked_example_finds_where_each_method_stops(capsys):
     assert unusable["1", "30", "30"] == [True, True, False]
     assert unusable["1", "100", "100"] == [True, False, True]
     assert unusable["2", "200", "100000"] == [False, True, False]
+    tails = {tuple(line[:3]): line[-1].endswith("*") for line in lines if "ratio" in line}
+    assert tails["k=415", "M=1000", "N=1000"] and not tails["k=6", "M=1000", "N=1e+06"]
+    assert tails["k=0", "M=5", "N=365"] and not tails["k=0", "M=23", "N=365"]
+    assert tails["chi2=56", "M=40", "N=40"] and not tails["chi2=11.2", "M=60", "N=6"]
