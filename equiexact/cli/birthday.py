@@ -1,0 +1,114 @@
+"""`equiexact birthday`: the chance of a collision, and the sizes that give a chance."""
+
+import argparse
+import math
+from typing import Any
+
+from .._support.args import show
+from ._questions import (
+    EPILOG,
+    add_sizes,
+    answer,
+    chance_text,
+    counted,
+    found_size,
+    mean_text,
+    size_text,
+    sizes,
+)
+from ._ranges import parse_size
+
+Answer = tuple[str, dict[str, Any]]
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "birthday",
+        help="the chance that random values collide, or the sizes for a chance",
+        description="M draws fall on N equally likely values. Give two of M, N and the chance p "
+        "of a collision, and get the third: the chance, the least M that reaches p, or the "
+        "least N that keeps to p.",
+        epilog=EPILOG,
+    )
+    add = add_sizes(parser, chance="the chance of a collision")
+    add("--coincident", default="2", metavar="C", help="draws that must be equal (default: 2)")
+    add(
+        "--collisions",
+        metavar="K",
+        help="an observed number of collisions, M minus the distinct values: gives both its tails",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    M, N, p = sizes(args)
+    coincident = parse_size("--coincident", args.coincident, 2)
+    if args.collisions is not None:
+        if M is None or N is None or p is not None or coincident != 2:
+            raise ValueError("--collisions needs -M and -N (or --bits), and no -p or --coincident")
+        return answer(args, *_tails(M, N, parse_size("--collisions", args.collisions, 0)))
+    if [M, N, p].count(None) != 1:
+        raise ValueError("give exactly two of -M, -N (or --bits) and -p")
+    return answer(args, *_missing_one(M, N, p, coincident))
+
+
+def _setting(M: int, N: int) -> str:
+    return f"With {counted(M, 'draw')} from {counted(N, 'equally likely value')}"
+
+
+def _missing_one(M: Any, N: Any, p: Any, coincident: int) -> Answer:
+    # Imported here, so that the other commands start without them.
+    from .._distributions import birthday
+
+    found = birthday(M, N, p, coincident=coincident)
+    event = "a collision" if coincident == 2 else f"{size_text(coincident)} or more equal draws"
+    record = {"M": M, "N": N, "p": p and float(p), "coincident": coincident}
+    if p is None:
+        solved, p = "p", found
+        chance = "over 0.999999" if 0.999999 < p and M <= N * (coincident - 1) else f"{p:.6g}"
+        if p == 0 and M >= coincident:
+            chance = "under 1e-300"
+        sentence = f"{_setting(M, N)}, the chance of {event} is {chance}."
+    elif M is None:
+        solved, M = "M", found_size(found)
+        sentence = (
+            f"It takes {counted(M, 'draw')} from {counted(N, 'equally likely value')} "
+            f"for the chance of {event} to reach {float(p):.15g}."
+        )
+    else:
+        solved, N = "N", found_size(found)
+        bits = (found - 1).bit_length()
+        sentence = (
+            f"It takes {counted(N, 'equally likely value')} ({counted(bits, 'bit')}) "
+            f"to keep the chance of {event} in {counted(M, 'draw')} to {float(p):.15g}."
+        )
+    return sentence, {"solved_for": solved, **record, solved: found}
+
+
+def _tails(M: int, N: int, observed: int) -> Answer:
+    from .._distributions import collisions
+
+    law = collisions(M, N)
+    fewest, most = max(M - N, 0), max(M - 1, 0)
+    if not fewest <= observed <= most:
+        raise ValueError(
+            f"--collisions is M minus the number of distinct values, so it must lie from "
+            f"{show(fewest)} to {show(most)}; got {show(observed)}"
+        )
+    at_most, at_least = float(law.logcdf(observed)), float(law.logsf(observed - 1))
+    sentence = (
+        f"{_setting(M, N)}, the mean number of collisions is {mean_text(law.mean())}; the chance "
+        f"of {size_text(observed)} or more is {chance_text(at_least, law.logcdf(observed - 1))}, "
+        f"and of {size_text(observed)} or fewer {chance_text(at_most, law.logsf(observed))}."
+    )
+    return sentence, {
+        "M": M,
+        "N": N,
+        "collisions": observed,
+        "mean": float(law.mean()),
+        "std": float(law.std()),
+        "p_at_least": float(law.sf(observed - 1)),
+        "p_at_most": float(law.cdf(observed)),
+        "log10_p_at_least": at_least / math.log(10),
+        "log10_p_at_most": at_most / math.log(10),
+    }
