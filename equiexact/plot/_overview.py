@@ -66,7 +66,7 @@ def overview(
     left.set_title("Unevenness" + (f" (none for {undefined:,})" if undefined else ""))
     _draw_species(middle, groups, M, S, N)
     _draw_pvalues(right, groups, pvalues)
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in (middle, right):
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

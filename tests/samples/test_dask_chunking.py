@@ -67,6 +67,6 @@ def test_categories_that_dask_makes_itself():
     with dask.config.set({"scheduler": "synchronous", "dataframe.convert-string": False}):
         lazy = dd.from_pandas(pd.Series([1, 2, 1, 2, 1, "X"]), 2).astype("category")
         assert ee.Spectrum.from_labels(lazy) == {1: 1, 2: 1, 3: 1}
-        large = pd.Series([2**63 - 2, 2**63 - 1, 2**63, 2**63 + 1], dtype="uint64")
-        assert ee.Spectrum.from_labels(dd.from_pandas(large, 2).astype("category")) == {1: 4}
+        large = pd.Series([2**63 + n for n in range(-4, 4)], dtype="uint64")
+        assert ee.Spectrum.from_labels(dd.from_pandas(large, 2).astype("category")) == {1: 8}
         assert ee.estimate(lazy.astype(str).value_counts().reset_index()).M == 6
