@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from .. import __version__
 from .._support.escape import terminal_text
-from . import estimate, power, table, test, validate
+from . import birthday, collect, estimate, power, table, test, validate
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -21,7 +21,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"equiexact {__version__}")
     subparsers = parser.add_subparsers(title="commands", dest="command", required=True)
-    for command in (test, estimate, power, table, validate):
+    for command in (test, estimate, power, birthday, collect, table, validate):
         command.add_parser(subparsers)
     return parser
 
