@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "uniformity/chi2/pairs.h"
+#include "uniformity/chi2/recurrence.h"
 #include "uniformity/enumeration/enumeration.h"
 #include "uniformity/few_cells/few_cells.h"
 #include "uniformity/sampling/methods.h"
@@ -31,12 +32,12 @@ static double walk(const ee_null *law, double score)
     return ee_two_or_three_seconds(law, score);
 }
 
-static double halves(const ee_null *law, double score)
+static double four_to_six(const ee_null *law, double score)
 {
-    ee_halves *self = ee_halves_new(law);
-    ee_halves_tail(self, EE_UPPER, score, &watch, &tail);
-    ee_halves_free(self);
-    return ee_halves_seconds(law, EE_UPPER, score);
+    ee_four_to_six *self = ee_four_to_six_new(law);
+    ee_four_to_six_tail(self, EE_UPPER, score, &watch, &tail);
+    ee_four_to_six_free(self);
+    return ee_four_to_six_seconds(law, EE_UPPER, score);
 }
 
 static double fourier(const ee_null *law, double score)
@@ -46,6 +47,14 @@ static double fourier(const ee_null *law, double score)
     ee_pairs_tail(self, EE_UPPER, score, INFINITY, &watch, &tail, &seconds);
     ee_pairs_law_free(self);
     return seconds;
+}
+
+static double recurrence(const ee_null *law, double score)
+{
+    static ee_tail tails[2000];
+    int count = (int)fmin(score, 2000);
+    EE_DISPATCH(EE_ISA_BEST, ee_recurrence_tails)(law, EE_UPPER, count, tails);
+    return ee_recurrence_seconds(law, count);
 }
 
 /* The number of steps is estimated generously, so the prediction is for the steps allowed. */
@@ -109,11 +118,13 @@ int main(void)
     TIME(EE_ENUMERATION_STEP_SECONDS, search, {300, 100, 0, 130}, {600, 8, 0, 20},
          {200, 30, 1, 50});
     TIME(EE_WALK_STEP_SECONDS, walk, {1e5, 3, 0, 2}, {1e7, 3, 1, 50}, {1e9, 3, 0, 10});
-    TIME(EE_PAIR_STEP_SECONDS, halves, {1e5, 4, 0, 60}, {1e6, 4, 1, 12}, {1e7, 4, 0, 3});
-    TIME(EE_HISTOGRAM_SLOT_SECONDS, halves, {2e4, 5, 0, 4}, {5e3, 5, 1, 60}, {1e3, 6, 0, 400},
+    TIME(EE_PAIR_STEP_SECONDS, four_to_six, {1e5, 4, 0, 60}, {1e6, 4, 1, 12}, {1e7, 4, 0, 3});
+    TIME(EE_HISTOGRAM_SLOT_SECONDS, four_to_six, {2e4, 5, 0, 4}, {5e3, 5, 1, 60}, {1e3, 6, 0, 400},
          {2e4, 6, 1, 65}, {1e5, 6, 0, 5});
-    TIME(EE_FOURIER_SECONDS, fourier, {1e3, 10, 0, 9}, {1e4, 20, 1, 19}, {1e4, 100, 0, 100},
-         {1e6, 1e5, 0, 1e5}, {2e3, 10, 0, 70});
+    TIME(EE_FOURIER_SECONDS, fourier, {1e3, 8, 0, 7}, {3e3, 12, 1, 11}, {600, 30, 0, 29},
+         {1e4, 20, 0, 19}, {3e3, 7, 0, 65}, {1e4, 100, 0, 100}, {1e6, 1e5, 0, 1e5});
+    TIME(EE_RECURRENCE_TERM_SECONDS, recurrence, {100, 100, 0, 400}, {300, 1e3, 0, 1e4},
+         {500, 300, 1, 1e3});
     /* Each of these laws is one that the method of its line is chosen for. */
     TIME(EE_CLASS_VARIATE_SECONDS, quickest_sampler, {100, 100, 0, 0}, {300, 95, 1, 0},
          {1e4, 1e4, 0, 0}, {2e6, 1e6, 1, 0}, {1e4, 1e7, 0, 0});

@@ -62,6 +62,8 @@ def _carried(data: Any) -> set[tuple[int, ...] | None]:
         data = data.values()
     elif not isinstance(data, list | tuple):
         return set()
+    if not any(issubclass(kind, Spectrum) for kind in set(map(type, data))):
+        return set()
     return {getattr(item, "occasions", None) for item in data if isinstance(item, Spectrum)}
 
 

@@ -42,12 +42,12 @@ double ee_spectrum_count(const ee_null *law)
  * fallen by exp(-80) from that at the score. The steps for each spectrum are empirical. */
 double ee_enumeration_steps(const ee_null *law, double spectrum_count, double score)
 {
-    double n = law->cells, steps = 2 * spectrum_count;
+    double n = law->cells, steps = spectrum_count;
     if (n > 30)
         return steps;
     double radius = sqrt(2 * score / ee_score_unit(law) + 160 * ee_count_variance(law)) + n, half = (n - 1) / 2;
     double ball = pow(TWO_PI / 2, half) / tgamma(half + 1) * pow(radius, n - 1);
-    return fmin(steps, 4 * ball / sqrt(n) / tgamma(n + 1));
+    return fmin(steps, 2 * ball / sqrt(n) / tgamma(n + 1));
 }
 
 typedef struct {

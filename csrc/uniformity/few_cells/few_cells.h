@@ -11,13 +11,13 @@ ee_status ee_two_or_three_tail(const ee_null *law, ee_side side, double score, e
 double ee_two_or_three_seconds(const ee_null *law, double score);
 
 /* Four to six cells and chi2, at a cost of order M for four cells and M^1.5 for more. */
-typedef struct ee_halves ee_halves;
+typedef struct ee_four_to_six ee_four_to_six;
 
-ee_halves *ee_halves_new(const ee_null *law);
-void ee_halves_free(ee_halves *self);
-ee_status ee_halves_tail(ee_halves *self, ee_side side, double score, ee_watch *watch,
+ee_four_to_six *ee_four_to_six_new(const ee_null *law);
+void ee_four_to_six_free(ee_four_to_six *self);
+ee_status ee_four_to_six_tail(ee_four_to_six *self, ee_side side, double score, ee_watch *watch,
                          ee_tail *tail);
 /* Infinite if the work would not fit in memory. */
-double ee_halves_seconds(const ee_null *law, ee_side side, double score);
+double ee_four_to_six_seconds(const ee_null *law, ee_side side, double score);
 
 #endif

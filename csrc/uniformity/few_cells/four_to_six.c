@@ -31,7 +31,7 @@
 /* Plain sums run over this many terms before they join a compensated one. */
 #define BLOCK 64
 
-struct ee_halves {
+struct ee_four_to_six {
     ee_null law;
     int64_t first, last; /* the counts that have a weight */
     double *weights;     /* from the first count on */
@@ -66,16 +66,16 @@ static ee_tail total_weight(const ee_null *law)
     return (ee_tail){scale * total.value, scale * total.error};
 }
 
-ee_halves *ee_halves_new(const ee_null *law)
+ee_four_to_six *ee_four_to_six_new(const ee_null *law)
 {
     ee_cell_table table;
     if (ee_cell_table_init(&table, law, TABLE_DEPTH, 1) != EE_OK)
         return NULL;
-    ee_halves *self = malloc(sizeof *self + 2 * (size_t)table.size * sizeof(double));
+    ee_four_to_six *self = malloc(sizeof *self + 2 * (size_t)table.size * sizeof(double));
     if (self) {
         double *weights = (double *)(self + 1);
         int64_t first = (int64_t)table.first;
-        *self = (ee_halves){*law,    first, first + table.size - 1, weights, weights + table.size,
+        *self = (ee_four_to_six){*law,    first, first + table.size - 1, weights, weights + table.size,
                             total_weight(law)};
         for (int j = 0; j < table.size; j++)
             weights[j] = table.expected[j] > DBL_MIN ? ldexp(table.expected[j], SCALE_BITS)
@@ -85,17 +85,17 @@ ee_halves *ee_halves_new(const ee_null *law)
     return self;
 }
 
-void ee_halves_free(ee_halves *self) { free(self); }
+void ee_four_to_six_free(ee_four_to_six *self) { free(self); }
 
 static int64_t smaller(int64_t a, int64_t b) { return a < b ? a : b; }
 
-static int64_t score_of(const ee_halves *self, int64_t count)
+static int64_t score_of(const ee_four_to_six *self, int64_t count)
 {
     int64_t gap = count - (int64_t)self->law.base;
     return gap * (gap - 1) / 2;
 }
 
-static int64_t least_score(const ee_halves *self, int cells, int64_t draws)
+static int64_t least_score(const ee_four_to_six *self, int cells, int64_t draws)
 {
     int64_t even = draws / cells, above = draws % cells;
     return (cells - above) * score_of(self, even) + above * score_of(self, even + 1);
@@ -131,7 +131,7 @@ static double falling_products(const double *up, const double *down, int64_t fir
 
 /* Writes the weights of a run to `terms` while they rise by less than `room`, and returns how many
  * do. For an upper tail the others are added to `part->beyond`. */
-static int64_t weigh_run(const ee_halves *self, pair_run run, int64_t room, ee_side side,
+static int64_t weigh_run(const ee_four_to_six *self, pair_run run, int64_t room, ee_side side,
                          half *part, double *restrict terms)
 {
     int64_t low = run.draws / 2, high = run.draws - low;
@@ -165,14 +165,14 @@ static int64_t weigh_run(const ee_halves *self, pair_run run, int64_t room, ee_s
     return inside;
 }
 
-static void gather_run(const ee_halves *self, pair_run run, int64_t room, ee_side side, half *part)
+static void gather_run(const ee_four_to_six *self, pair_run run, int64_t room, ee_side side, half *part)
 {
     int64_t inside = weigh_run(self, run, room, side, part, self->run), odd = run.draws % 2;
     for (int64_t k = 0; k < inside; k++)
         part->mass[run.rise + k * (k + odd)] += self->run[k];
 }
 
-static void fill_histogram(const ee_halves *self, int64_t room, ee_side side, half *part)
+static void fill_histogram(const ee_four_to_six *self, int64_t room, ee_side side, half *part)
 {
     part->beyond = part->peak = 0;
     if (part->cells == 2) {
@@ -192,7 +192,7 @@ static void fill_histogram(const ee_halves *self, int64_t room, ee_side side, ha
 }
 
 /* The weight of the tail among the samples that give the halves these draws. Clears the masses. */
-static double join_histograms(const ee_halves *self, int64_t room, ee_side side, half *one,
+static double join_histograms(const ee_four_to_six *self, int64_t room, ee_side side, half *one,
                               half *other)
 {
     fill_histogram(self, room, side, one);
@@ -218,7 +218,7 @@ static double join_histograms(const ee_halves *self, int64_t room, ee_side side,
 }
 
 /* The same for two halves of two cells, whose few rises are merged without a histogram. */
-static double join_pairs(const ee_halves *self, int64_t room, ee_side side, half *one, half *other)
+static double join_pairs(const ee_four_to_six *self, int64_t room, ee_side side, half *one, half *other)
 {
     half *parts[] = {one, other};
     int64_t sizes[2], odd = one->draws % 2, other_odd = other->draws % 2;
@@ -248,7 +248,7 @@ static double join_pairs(const ee_halves *self, int64_t room, ee_side side, half
 }
 
 /* P(score >= limit) for the upper side, and P(score < limit) for the lower. */
-static ee_status sum_tail(const ee_halves *self, ee_side side, int64_t limit, ee_watch *watch,
+static ee_status sum_tail(const ee_four_to_six *self, ee_side side, int64_t limit, ee_watch *watch,
                           ee_tail *tail)
 {
     int n = (int)self->law.cells;
@@ -297,7 +297,7 @@ static bool by_complement(const ee_null *law, ee_side side, double score)
     return side == EE_UPPER && 2 * score < (3 * law->cells + 2) * ee_count_variance(law);
 }
 
-ee_status ee_halves_tail(ee_halves *self, ee_side side, double score, ee_watch *watch,
+ee_status ee_four_to_six_tail(ee_four_to_six *self, ee_side side, double score, ee_watch *watch,
                          ee_tail *tail)
 {
     int64_t limit = (int64_t)score + (side == EE_LOWER);
@@ -323,7 +323,7 @@ static double work_up_to(const ee_null *law, double limit)
     return (n == 5 ? 4 : 2) / 3. * half_width * limit;
 }
 
-double ee_halves_seconds(const ee_null *law, ee_side side, double score)
+double ee_four_to_six_seconds(const ee_null *law, ee_side side, double score)
 {
     if (law->rate > MAX_RATE || (law->cells > 4 && score > MAX_HISTOGRAM))
         return INFINITY;

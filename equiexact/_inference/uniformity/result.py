@@ -23,14 +23,17 @@ class UniformityResult(Result):
     ----------
     statistic : float
         Pearson's chi2 or G over the N species, or over the S seen if N is unknown. For
-        ``"probability"``, the sum of log(count!). Each rises as a sample grows uneven.
+        ``"probability"``, the sum of log(count!). Each rises as a sample grows uneven. On
+        occasions, chi2 and G are those of the table of presences and absences, and the third is
+        the sum of -log C(occasions, count).
     pvalue : float
         nan for an empty sample in a batch.
     method : str
-        ``"exact"``, ``"monte-carlo"`` or ``"asymptotic"``; ``"none"`` for an empty sample.
+        ``"exact"``, ``"bounded"``, ``"monte-carlo"`` or ``"asymptotic"``; ``"none"`` for an empty
+        sample.
     error : float
-        The absolute error of the p-value: a bound on rounding if it is exact, the standard error
-        if it is simulated, an estimate if it is asymptotic.
+        The absolute error of the p-value: a bound on rounding if it is exact, a guaranteed bound
+        if it is bounded, the standard error if it is simulated, an estimate if it is asymptotic.
     informative : bool
         False if no other spectrum was possible, so that p = 1 says nothing about uniformity.
     M, S : int

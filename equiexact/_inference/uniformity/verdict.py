@@ -51,9 +51,10 @@ def uniformity_test(
         What orders the samples: Pearson's chi2, the likelihood ratio, or their probability.
     alternative : {"greater", "less", "two-sided"}
         Too uneven, too even, or twice the smaller of those p-values. Ties count as extreme.
-    method : {"auto", "exact", "monte-carlo", "asymptotic"}
+    method : {"auto", "exact", "bounded", "monte-carlo", "asymptotic"}
         ``"auto"`` takes the most accurate one that is quick. For chi2 it is exact at least
-        whenever M <= 1000 or M - S <= 500.
+        whenever M <= 1000 or M - S <= 500, for 2 species, for 3 up to M = 1e9, and for up to 20
+        with M <= 20,000 and p >= 1e-12. ``"bounded"`` has a guaranteed error, usually under 1%.
     axis : int
         The axis along which the species of a sample lie.
     rng : int or numpy.random.Generator, optional

@@ -32,7 +32,7 @@ def test_the_automatic_answer_is_the_same_every_time(statistic):
     counts = np.random.default_rng(1).multinomial(400, np.full(100, 0.01))
     first = ee.uniformity_test(counts, statistic=statistic)
     kernels.clear_cache()
-    assert first.method == {"chi2": "exact", "g": "monte-carlo"}[statistic]
+    assert first.method == {"chi2": "exact", "g": "bounded"}[statistic]
     assert repr(ee.uniformity_test(counts, statistic=statistic)) == repr(first)
 
 
