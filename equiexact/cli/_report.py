@@ -198,7 +198,7 @@ def _cells(record: Record, methods: bool) -> Iterator[tuple[str, str]]:
     if methods:
         yield "method", record["method"] or "-"
     if record["occasions"] is None:
-        yield "cv", _three_digits(record["cv"])
+        yield "cv", "-" if record["verdict"] == "no information" else _three_digits(record["cv"])
         yield "low", _three_digits(record["cv_low"])
     if record["species"] and record["occasions"] is None:
         yield "high", _three_digits(record["cv_high"])
