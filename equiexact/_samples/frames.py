@@ -3,7 +3,6 @@
 pandas is read directly, for its index and its sparse columns. Other frames go through narwhals.
 """
 
-import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -12,7 +11,7 @@ import numpy as np
 from .._support.args import as_array
 from .._support.extras import require
 from .libraries import is_a
-from .lookalikes import count_column
+from .lookalikes import count_column, was_index
 
 # Values, and the names along each of their axes.
 Named = tuple[Any, tuple[Any, ...]]
@@ -24,8 +23,6 @@ _OTHER_FRAMES = {
     "modin.pandas": ("DataFrame",),
     "cudf": ("DataFrame",),
 }
-# What reset_index, read_csv, with_row_index and Parquet call a column that was an index.
-_INDEX_NAME = re.compile(r"|index|level_0|Unnamed: 0|row_nr|__index_level_\d+__")
 # A long table has a column or two of keys, seldom three, and then its counts.
 _WIDEST_LONG_TABLE = 4
 
@@ -80,7 +77,7 @@ def _read_pandas(name: str, frame: Any) -> Named:
             return read_tally(name, keys.iloc[:, 0].tolist(), frame.iloc[:, at], columns[at])
         if at == len(columns) - 1 and not keys.duplicated().any():
             _refuse_long_table(name, columns[at])
-    if len(columns) > 1 and _was_index(columns[0]) and frame.iloc[:, 0].is_unique:
+    if len(columns) > 1 and was_index(columns[0]) and frame.iloc[:, 0].is_unique:
         frame = frame.iloc[:, 1:].set_axis(frame.iloc[:, 0])
 
     for place, dtype in enumerate(frame.dtypes):
@@ -118,7 +115,7 @@ def _read_without_index(name: str, frame: Any, narwhals: Any) -> Named:
             _refuse_long_table(name, columns[at])
     if not index and len(columns) > 2:
         is_text = schema[columns[0]] in (narwhals.String, narwhals.Categorical, narwhals.Enum)
-        if (is_text or _was_index(columns[0])) and len(set(frame[:, 0].to_list())) == len(frame):
+        if (is_text or was_index(columns[0])) and len(set(frame[:, 0].to_list())) == len(frame):
             index, columns = columns[:1], columns[1:]
 
     for key in columns:
@@ -129,10 +126,6 @@ def _read_without_index(name: str, frame: Any, narwhals: Any) -> Named:
         rows = tuple(frame.select(index).rows() if index[1:] else frame[index[0]].to_list())
     values = frame.select(columns).to_numpy() if columns else np.empty((len(frame), 0))
     return as_array(name, values), (rows, tuple(columns))
-
-
-def _was_index(column: object) -> bool:
-    return isinstance(column, str) and _INDEX_NAME.fullmatch(column) is not None
 
 
 def _refuse_column(name: str, column: Any, dtype: Any, advice: str) -> NoReturn:

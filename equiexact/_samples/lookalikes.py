@@ -12,10 +12,16 @@ from .._support.args import show
 
 # What value_counts and group_by call their result in pandas, Polars and Arrow, and the usual
 # names that people give it.
-_COUNT_NAME = re.compile(r"n|(?i:counts?|count_all|\w+_count|len|size|freq|frequency)")
+_COUNT_NAME = re.compile(r"n|(?i:counts?|count_all|\w+_count|len|size|freq|frequency|abundance)")
+# What reset_index, read_csv, with_row_index and Parquet call a column that was an index.
+_INDEX_NAME = re.compile(r"|index|level_0|Unnamed: 0|row_nr|__index_level_\d+__")
 _TOTAL_NAME = re.compile(r"All|(?i:(grand |row |column )?(total|sum)s?)")
 # Five counts fall in order by chance about once in 5! = 120 times.
 _PAIRS_BEYOND_CHANCE = 5
+
+
+def was_index(name: object) -> bool:
+    return isinstance(name, str) and _INDEX_NAME.fullmatch(name) is not None
 
 
 def count_column(names: Sequence[Any]) -> int | None:
@@ -25,8 +31,9 @@ def count_column(names: Sequence[Any]) -> int | None:
         for place, name in enumerate(names)
         if isinstance(name, str) and _COUNT_NAME.fullmatch(name)
     ]
-    if not places and len(names) == 2 and isinstance(names[0], str) and names[1] == 0:
-        return 1  # groupby(...).size().reset_index()
+    # reset_index calls the values of an unnamed Series 0, and its unnamed index "index".
+    if not places and len(names) == 2 and isinstance(names[0], str):
+        return 1 if names[1] == 0 or was_index(names[0]) else None
     return places[0] if len(places) == 1 else None
 
 
@@ -77,16 +84,17 @@ def refuse_margin(name: str, counts: NDArray[Any], species: Any, samples: Any = 
     Its name must say so too, since a real count may equal the sum of the rest. A margin across the
     samples needs no refusal: it is the pooled sample, under its own name.
     """
-    if species is None or counts.ndim > 2 or len(species) < 3 or not counts.size:
+    # One count equal to another is common, unless it is so in every sample of a batch.
+    if species is None or counts.ndim > 2 or len(species) < 4 - counts.ndim or not counts.size:
         return
-    # The first count of a single sample is often its largest, and so proves too little.
-    for place in (-1, 0)[: counts.ndim]:
+    rows = np.atleast_2d(counts)
+    # pandas gives both margins of a crosstab one name, which may be any.
+    shared = _outer_level(samples[-1]) if samples is not None and len(samples) > 1 else None
+    # The first sample alone rules out nearly every species, and cheaply.
+    for place in np.flatnonzero(_sums_of_the_rest(rows[:1])).tolist():
         label = _outer_level(species[place])
-        if not isinstance(label, str):
-            continue
-        # pandas gives both margins of a crosstab one name, which may be any.
-        shared = samples is not None and len(samples) > 1 and label == _outer_level(samples[place])
-        if (shared or _TOTAL_NAME.fullmatch(label)) and _is_total(counts, place):
+        is_named = isinstance(label, str) and (label == shared or _TOTAL_NAME.fullmatch(label))
+        if is_named and rows.any() and _sums_of_the_rest(rows)[place]:
             raise ValueError(
                 f"{name} has a margin: {show(species[place])} is the sum of the other species. "
                 "Leave it out (margins=False in pandas), or rename it if it is a species"
@@ -97,9 +105,12 @@ def _outer_level(label: Any) -> Any:
     return label[0] if isinstance(label, tuple) and label else label
 
 
-def _is_total(counts: NDArray[Any], place: int) -> bool:
-    try:
-        values = counts.astype(np.float64)
-    except (TypeError, ValueError, OverflowError):
-        return False  # The check of the counts names the bad one.
-    return bool(values.any() and (2 * values[..., place] == values.sum(axis=-1)).all())
+def _sums_of_the_rest(rows: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which columns are the sum of the others in every row. A bad count is named later."""
+    if rows.dtype == object and not set(map(type, rows.flat)) <= {int, float, np.int64}:
+        return np.zeros(rows.shape[1], bool)
+    with np.errstate(all="ignore"):
+        totals = rows.sum(
+            axis=1, keepdims=True, dtype=rows.dtype if rows.dtype == object else float
+        )
+        return np.asarray((totals - rows == rows).all(axis=0))

@@ -37,6 +37,7 @@ def totals(data, **options):
         lambda x: pd.Series(x).value_counts().reset_index().sort_values("count"),
         lambda x: pd.DataFrame({"x": x}).groupby("x").size().reset_index(),
         lambda x: pd.DataFrame({"x": x}).groupby("x", as_index=False).size(),
+        lambda x: pd.Series(Counter(x.tolist()), name="seen").reset_index(),
         lambda x: pl.Series("x", x).value_counts(),
         lambda x: pl.DataFrame({"x": x}).select(pl.col("x").value_counts())["x"],
         lambda x: pl.LazyFrame({"x": x}).group_by("x").len(),
@@ -112,6 +113,10 @@ def test_margins_are_not_species(margin, axis, convert):
 def test_a_total_needs_both_its_name_and_its_sum():
     with pytest.raises(ValueError, match="margin"):
         ee.Spectrum.from_counts({"a": 1, "b": 2, "Total": 3})
+    with pytest.raises(ValueError, match="margin"):
+        ee.estimate(pd.DataFrame({"Ant": [0, 1], "Sum": [0, 3], "Wasp": [0, 2]}, dtype="Int64"))
+    with pytest.raises(ValueError, match="margin"):
+        ee.estimate(pd.DataFrame({"Ant": [4, 1], "All": [4, 1]}))
     assert totals({"a": 1, "b": 2, "c": 3}) == (6, 3)
     assert totals({"a": 1, "b": 2, "Total": 4}) == (7, 3)
 
@@ -206,6 +211,8 @@ def test_a_mask_is_never_dropped(data):
 def test_a_masked_argument_and_dates_inside_a_list():
     with pytest.raises(ValueError, match="masked entries"):
         ee.mean(np.ma.masked, 5, 4)
+    with pytest.raises(TypeError, match="MaskedConstant"):
+        ee.Spectrum.from_labels(list(MASKED))
     with pytest.raises(TypeError, match="datetime64"):
         ee.estimate([np.array([1, 2], "M8[ns]")] * 2)
 
