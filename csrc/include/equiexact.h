@@ -34,7 +34,7 @@ typedef enum {
 
 /* Which build of the vector loops to run. EE_ISA_PORTABLE is plain C. Any other value runs the
  * processor's own: AVX2 with FMA, NEON, or failing those the portable one. With EE_ISA_BEST, long
- * arrays of moments also use AVX-512, which gives the same bits as AVX2. */
+ * loops may also use AVX-512. */
 typedef enum { EE_ISA_BEST = 0, EE_ISA_PORTABLE = 1, EE_ISA_AVX2 = 2, EE_ISA_NEON = 3 } ee_isa;
 
 /* The build that a request for `isa` runs on this processor. */

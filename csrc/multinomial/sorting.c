@@ -1,19 +1,15 @@
-/* Scores are spread smoothly but for ties, so n equal buckets hold about one of n scores each. That
- * makes sorting linear and a search constant in time. Crowded buckets get the same treatment again
- * when sorted, and bisection when searched. */
+/* Scores are spread smoothly but for ties, so n equal buckets hold about one of n scores each, which
+ * makes sorting linear. Crowded buckets are dealt out again, and insertion does the rest. */
 #include "multinomial/sorting.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define CROWD 24
-#define SENTINELS 4
-#define SUMMED_TOGETHER 1024 /* sums in two levels keep the rounding of long ones small */
 
 bool ee_list_reserve(ee_list *self, size_t more)
 {
-    size_t needed = self->size + more + SENTINELS;
+    size_t needed = self->size + more + 2;
     if (needed <= self->capacity)
         return true;
     size_t capacity = needed + needed / 2;
@@ -37,22 +33,20 @@ void ee_list_free(ee_list *self)
     *self = (ee_list){0};
 }
 
-typedef struct {
-    double least, scale, last;
-} bucketing;
-
-static bucketing buckets_between(double least, double most, size_t count)
+uint32_t ee_bucket_starts(size_t size, const ee_scored *items, ee_bucketing by, uint32_t *starts)
 {
-    double last = (double)(count - 1);
-    return (bucketing){least, most > least ? fmin(last / (most - least), 1e300) : 0, last};
-}
-
-/* It never falls as the score rises, whatever the rounding. */
-static inline size_t bucket_of(bucketing by, double score)
-{
-    double place = (score - by.least) * by.scale;
-    place = place > 0 ? place : 0;
-    return (size_t)(int64_t)(place < by.last ? place : by.last);
+    size_t buckets = (size_t)by.last + 1;
+    memset(starts, 0, buckets * sizeof *starts);
+    for (size_t j = 0; j < size; j++)
+        starts[ee_bucket_of(by, items[j].score)]++;
+    uint32_t before = 0, fullest = 0;
+    for (size_t bucket = 0; bucket < buckets; bucket++) {
+        uint32_t held = starts[bucket];
+        fullest = held > fullest ? held : fullest;
+        starts[bucket] = before;
+        before += held;
+    }
+    return fullest;
 }
 
 /* Copies the items to `to`, none more than CROWD from its place in order. Spoils `from`. */
@@ -63,29 +57,20 @@ static void distribute(size_t size, ee_scored *from, ee_scored *to, uint32_t *st
         least = from[j].score < least ? from[j].score : least;
         most = from[j].score > most ? from[j].score : most;
     }
-    bucketing by = buckets_between(least, most, size);
-    if (size <= CROWD || bucket_of(by, most) == 0) {
+    ee_bucketing by = ee_buckets_between(least, most, size);
+    if (size <= CROWD || ee_bucket_of(by, most) == 0) {
         memcpy(to, from, size * sizeof *to);
         return;
     }
-    memset(starts, 0, size * sizeof *starts);
+    uint32_t fullest = ee_bucket_starts(size, from, by, starts);
     for (size_t j = 0; j < size; j++)
-        starts[bucket_of(by, from[j].score)]++;
-    uint32_t before = 0, fullest = 0;
-    for (size_t bucket = 0; bucket < size; bucket++) {
-        uint32_t held = starts[bucket];
-        fullest = held > fullest ? held : fullest;
-        starts[bucket] = before;
-        before += held;
-    }
-    for (size_t j = 0; j < size; j++)
-        to[starts[bucket_of(by, from[j].score)]++] = from[j];
+        to[starts[ee_bucket_of(by, from[j].score)]++] = from[j];
 
     for (size_t j = 0; fullest > CROWD && j + CROWD < size; j++) {
-        size_t bucket = bucket_of(by, to[j].score), end = j + CROWD;
-        if (bucket_of(by, to[end].score) != bucket)
+        size_t bucket = ee_bucket_of(by, to[j].score), end = j + CROWD;
+        if (ee_bucket_of(by, to[end].score) != bucket)
             continue;
-        while (end < size && bucket_of(by, to[end].score) == bucket)
+        while (end < size && ee_bucket_of(by, to[end].score) == bucket)
             end++;
         distribute(end - j, to + j, from + j, starts);
         memcpy(to + j, from + j, (end - j) * sizeof *to);
@@ -116,43 +101,4 @@ void ee_list_sort(ee_list *self, double tolerance)
         }
     }
     self->size = kept;
-}
-
-double ee_list_match(ee_list *self, const double *by_rank, const ee_list *queries, double limit)
-{
-    size_t size = self->size;
-    ee_scored *items = self->items;
-    uint32_t *starts = self->buckets;
-    bucketing by = buckets_between(items[0].score, items[size - 1].score, size);
-    memset(starts, 0, (size + 1) * sizeof *starts);
-    for (size_t j = 0; j < size; j++)
-        starts[bucket_of(by, items[j].score) + 1] = (uint32_t)j + 1;
-    uint32_t highest = 0;
-    for (size_t bucket = 1; bucket <= size; bucket++)
-        starts[bucket] = highest = starts[bucket] > highest ? starts[bucket] : highest;
-    for (size_t j = 0; j < SENTINELS; j++)
-        items[size + j].score = INFINITY;
-
-    double total = 0;
-    for (size_t first = 0; first < queries->size; first += SUMMED_TOGETHER) {
-        size_t end = first + SUMMED_TOGETHER;
-        double sum = 0;
-        for (size_t j = first; j < end && j < queries->size; j++) {
-            double wanted = limit - queries->items[j].score;
-            size_t bucket = bucket_of(by, wanted), low = starts[bucket], high = starts[bucket + 1];
-            while (high - low > SENTINELS) {
-                size_t middle = (low + high) / 2;
-                bool below = items[middle].score < wanted;
-                low = below ? middle + 1 : low;
-                high = below ? high : middle;
-            }
-            /* Counting, unlike searching, has no branch to mispredict. */
-            size_t rank = low;
-            for (size_t next = 0; next < SENTINELS; next++)
-                rank += items[low + next].score < wanted;
-            sum += queries->items[j].weight * by_rank[rank];
-        }
-        total += sum;
-    }
-    return total;
 }

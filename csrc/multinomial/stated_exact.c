@@ -51,8 +51,8 @@ static ee_status tables_for(const ee_stated_sample *self, ee_side side, ee_budge
     return status;
 }
 
-ee_status ee_stated_exact_tail(const ee_stated_sample *self, ee_side side, ee_budget *budget,
-                               ee_tail *tail)
+ee_status ee_stated_exact_tail(const ee_stated_sample *self, ee_side side, ee_isa isa,
+                               ee_budget *budget, ee_tail *tail)
 {
     if (self->chances->cells > EE_HALVES_MAX_CELLS)
         return EE_TOO_LARGE;
@@ -63,7 +63,7 @@ ee_status ee_stated_exact_tail(const ee_stated_sample *self, ee_side side, ee_bu
         double limit = score - side * ee_stated_tie_width(self, score);
         /* The mean score of a cell is at most 1 for chi2, and below 0.75 for the others. */
         bool is_high = self->score > (self->kind == EE_CHI2 ? 2 : 1) * cells.cells;
-        status = ee_halves_tail(&cells, side, limit, is_high, budget, tail);
+        status = ee_paired_tail(&cells, side, limit, is_high, isa, budget, tail);
     }
     ee_cells_free(&cells);
     return status;

@@ -29,7 +29,7 @@ typedef ee_status engine(const test_run *, ee_side, ee_budget *, ee_tail *);
 
 static ee_status exact_tail(const test_run *run, ee_side side, ee_budget *budget, ee_tail *tail)
 {
-    return ee_stated_exact_tail(&run->sample, side, budget, tail);
+    return ee_stated_exact_tail(&run->sample, side, run->isa, budget, tail);
 }
 
 static ee_status bounded_tail(const test_run *run, ee_side side, ee_budget *budget, ee_tail *tail)

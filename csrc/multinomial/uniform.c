@@ -117,7 +117,8 @@ ee_status ee_halved_tail(const ee_null *law, ee_side side, double score, double 
         double width = score > 0 ? ee_tie_width(law, score) : ee_score_unit(law) / 4;
         width += 2 * law->cells * EE_JOINED_TIES * score;
         bool is_high = score > law->cells * (law->statistic == EE_CHI2 ? law->rate : 1);
-        status = ee_halves_tail(&cells, side, score - side * width, is_high, &budget, tail);
+        status = ee_paired_tail(&cells, side, score - side * width, is_high, EE_ISA_BEST, &budget,
+                                tail);
     }
     ee_cells_free(&cells);
     return status == EE_OK && !ee_keeps_promise(*tail) ? EE_INEXACT : status;

@@ -5,10 +5,6 @@
 #include "multinomial/costs.h"
 #include "multinomial/halves/halves.h"
 
-/* These keep all lists together under 400 MB. */
-#define MAX_GROUP_ITEMS 3000000
-#define MAX_LIST_ITEMS 1500000
-
 /* A log-concave sum ends at a term this far below it. What is left is then under 1e-12 of it. */
 #define NEGLIGIBLE_TERM 0x1p-52
 
@@ -66,8 +62,8 @@ ee_status ee_group_init(ee_group *self, ee_by_draws least)
     self->starts[1] = 2;
     self->items[0] = (ee_scored){0, EE_WEIGHT_SCALE};
     self->items[1] = (ee_scored){INFINITY, 0};
-    ee_sum_onwards(1, self->items, 0, self->onwards);
-    self->mass.values[0] = EE_WEIGHT_SCALE;
+    self->onwards[1] = 0;
+    self->onwards[0] = self->mass.values[0] = EE_WEIGHT_SCALE;
     return EE_OK;
 }
 
@@ -125,52 +121,72 @@ static double weight_outwards(const ee_single *cell, const ee_group *group, cons
     return sum;
 }
 
-ee_status ee_list_outcomes(const ee_single *cell, const ee_group *group, int64_t n, double from,
-                           double cap, ee_budget *budget, ee_list *list, double *beyond)
+ee_status ee_find_outcomes(const ee_single *cell, const ee_group *group, int64_t n, double from,
+                           double cap, ee_budget *budget, ee_outcomes *found)
 {
     ee_line line = ee_line_of(&cell->score, &group->least, n, cap);
-    double seconds = EE_HALF_LINE_SECONDS;
-    list->size = 0;
-    *beyond = 0;
+    *found = (ee_outcomes){found->runs, 0, found->capacity, 0, INFINITY, -INFINITY, 0, 0};
     if (line.low > line.high)
         return EE_OK;
-    *beyond = weight_outwards(cell, group, &line, line.inner_low - 1, -1, &seconds) +
-              weight_outwards(cell, group, &line, line.inner_high + 1, 1, &seconds);
+    double seconds = EE_HALF_LINE_SECONDS;
+    found->beyond = weight_outwards(cell, group, &line, line.inner_low - 1, -1, &seconds) +
+                    weight_outwards(cell, group, &line, line.inner_high + 1, 1, &seconds);
+    found->mass = found->beyond;
 
     /* One cell has no score but its least, so none inside the line reaches the cap. */
     bool skips = from >= cap && group->cells <= 1;
-    for (int64_t x = line.inner_low; x <= line.inner_high && !skips; x++) {
-        double score = ee_at(&cell->score, x), weight = ee_at(&cell->weight, x);
-        size_t begin = first_from(group, n - x, from - score);
-        size_t end = first_from(group, n - x, cap - score);
-        *beyond += weight * group->onwards[end];
-        seconds += EE_HALF_RUN_SECONDS;
+    size_t length = skips ? 0 : (size_t)(line.inner_high - line.inner_low + 1);
+    if (length > found->capacity) {
+        free(found->runs);
+        found->capacity = 2 * length;
+        if (!(found->runs = malloc(found->capacity * sizeof(ee_run))))
+            return EE_NO_MEMORY;
+    }
+    for (int64_t x = line.inner_low; x < line.inner_low + (int64_t)length; x++) {
+        ee_scored own = {ee_at(&cell->score, x), ee_at(&cell->weight, x)};
+        size_t begin = first_from(group, n - x, from - own.score);
+        size_t end = first_from(group, n - x, cap - own.score);
+        found->beyond += own.weight * group->onwards[end];
+        found->mass += own.weight * ee_at(&group->mass, n - x);
         if (begin >= end)
             continue;
-        if (list->size + (end - begin) > MAX_LIST_ITEMS)
-            return EE_TOO_LARGE;
-        if (!ee_list_reserve(list, end - begin))
-            return EE_NO_MEMORY;
-        ee_scored *to = list->items + list->size;
-        for (const ee_scored *item = group->items + begin; item < group->items + end; item++)
-            *to++ = (ee_scored){score + item->score, weight * item->weight};
-        list->size += end - begin;
+        found->runs[found->count++] = (ee_run){own, group->items + begin, group->items + end};
+        found->size += end - begin;
+        double least = own.score + group->items[begin].score;
+        double most = own.score + group->items[end - 1].score;
+        found->least = least < found->least ? least : found->least;
+        found->most = most > found->most ? most : found->most;
     }
-    return ee_spend(budget, seconds) ? EE_OK : EE_TOO_LARGE;
+    return ee_spend(budget, seconds + (double)length * EE_HALF_RUN_SECONDS) ? EE_OK : EE_TOO_LARGE;
 }
 
-void ee_sum_onwards(size_t size, const ee_scored *items, double beyond, double *sums)
+void ee_sum_onwards(size_t size, const double *weights, double beyond, double *sums)
 {
-    double recent = 0; /* sums in two levels keep the rounding of long ones small */
     sums[size] = beyond;
-    for (size_t j = size; j-- > 0;) {
-        recent += items[j].weight;
-        sums[j] = beyond + recent;
-        if (j % 1024 == 0) {
-            beyond = sums[j];
-            recent = 0;
+    while (size > 0) { /* sums in two levels keep the rounding of long ones small */
+        double recent = 0, earlier = sums[size];
+        for (size_t stop = size > 1024 ? size - 1024 : 0; size > stop; size--) {
+            recent += weights[size - 1];
+            sums[size - 1] = earlier + recent;
         }
     }
+}
+
+/* Lists the outcomes by rising score, with ties joined. */
+static ee_status sort_outcomes(const ee_outcomes *found, ee_budget *budget, ee_list *list)
+{
+    list->size = 0;
+    if (found->size > EE_MAX_LISTED_OUTCOMES ||
+        !ee_spend(budget, (double)found->size * EE_HALF_SORTED_SECONDS))
+        return EE_TOO_LARGE;
+    if (!ee_list_reserve(list, found->size))
+        return EE_NO_MEMORY;
+    for (const ee_run *run = found->runs; run < found->runs + found->count; run++)
+        for (const ee_scored *item = run->begin; item < run->end; item++)
+            list->items[list->size++] =
+                (ee_scored){run->cell.score + item->score, run->cell.weight * item->weight};
+    ee_list_sort(list, EE_JOINED_TIES);
+    return EE_OK;
 }
 
 /* Appends a sorted list as the one at `index`. */
@@ -178,7 +194,7 @@ static ee_status append(ee_group *self, size_t *capacity, size_t index, const ee
                         double beyond)
 {
     size_t start = self->starts[index], end = start + list->size + 1;
-    if (end > MAX_GROUP_ITEMS)
+    if (end > 2 * EE_MAX_LISTED_OUTCOMES)
         return EE_TOO_LARGE;
     if (end > *capacity) {
         *capacity = 2 * end;
@@ -189,19 +205,20 @@ static ee_status append(ee_group *self, size_t *capacity, size_t index, const ee
         if (!items || !onwards)
             return EE_NO_MEMORY;
     }
-    for (size_t j = 0; j < list->size; j++)
-        self->items[start + j] =
-            (ee_scored){list->items[j].score, list->items[j].weight / EE_WEIGHT_SCALE};
-    self->items[end - 1] = (ee_scored){INFINITY, beyond / EE_WEIGHT_SCALE};
-    ee_sum_onwards(list->size, self->items + start, beyond / EE_WEIGHT_SCALE,
-                   self->onwards + start);
+    double *onwards = self->onwards + start;
+    for (size_t j = 0; j < list->size; j++) {
+        self->items[start + j] = list->items[j];
+        onwards[j] = self->items[start + j].weight /= EE_WEIGHT_SCALE;
+    }
+    self->items[end - 1] = (ee_scored){INFINITY, 0};
+    ee_sum_onwards(list->size, onwards, beyond / EE_WEIGHT_SCALE, onwards);
     self->mass.values[index] = self->onwards[start];
     self->starts[index + 1] = end;
     return EE_OK;
 }
 
 ee_status ee_group_extend(ee_group *self, const ee_single *cell, ee_by_draws least,
-                          const double *caps, ee_budget *budget, ee_list *scratch)
+                          const double *caps, ee_budget *budget)
 {
     size_t lists = (size_t)(least.last - least.first + 1), capacity = 0;
     ee_group larger = {
@@ -211,16 +228,16 @@ ee_status ee_group_extend(ee_group *self, const ee_single *cell, ee_by_draws lea
         .starts = calloc(lists + 1, sizeof(size_t)),
     };
     ee_status status = larger.mass.values && larger.starts ? EE_OK : EE_NO_MEMORY;
+    ee_outcomes found = {0};
+    ee_list list = {0};
     for (size_t j = 0; j < lists && status == EE_OK; j++) {
-        double beyond;
-        status = ee_list_outcomes(cell, self, least.first + (int64_t)j, -INFINITY, caps[j], budget,
-                                  scratch, &beyond);
-        if (status != EE_OK)
-            break;
-        ee_spend(budget, (double)scratch->size * EE_HALF_SORTED_SECONDS);
-        ee_list_sort(scratch, EE_JOINED_TIES);
-        status = append(&larger, &capacity, j, scratch, beyond);
+        int64_t n = least.first + (int64_t)j;
+        status = ee_find_outcomes(cell, self, n, -INFINITY, caps[j], budget, &found);
+        if (status == EE_OK && (status = sort_outcomes(&found, budget, &list)) == EE_OK)
+            status = append(&larger, &capacity, j, &list, found.beyond);
     }
+    free(found.runs);
+    ee_list_free(&list);
     ee_group_free(self);
     *self = larger;
     return status;

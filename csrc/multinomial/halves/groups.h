@@ -13,6 +13,9 @@
 /* Stored weights carry this factor, so that those of 1e-330 keep their digits. */
 #define EE_WEIGHT_SCALE 0x1p200
 
+/* For one n; a group may hold twice as many. That keeps all lists together under 400 MB. */
+#define EE_MAX_LISTED_OUTCOMES 1500000
+
 /* A value for each n from first to last. */
 typedef struct {
     int64_t first, last;
@@ -28,8 +31,8 @@ typedef struct {
     ee_by_draws score, weight;
 } ee_single;
 
-/* The list for n is items[starts[n - first]], ... It ends in an infinite score, whose weight is
- * that of all scores from the cap on. */
+/* The list for n is items[starts[n - first]], ... It ends in an infinite score, which stands
+ * for all scores from the cap on. */
 typedef struct {
     int cells;
     ee_by_draws least; /* the least score; borrowed */
@@ -55,16 +58,31 @@ void ee_group_free(ee_group *self);
 /* About how many outcomes of a cell and a group, with n draws between them, score below `cap`. */
 double ee_outcome_estimate(const ee_single *cell, const ee_group *group, int64_t n, double cap);
 
-/* Lists those outcomes, unsorted, but for any that score below `from`. `beyond` gets the weight of
- * those from `cap` on. Weights come with EE_WEIGHT_SCALE squared. */
-ee_status ee_list_outcomes(const ee_single *cell, const ee_group *group, int64_t n, double from,
-                           double cap, ee_budget *budget, ee_list *list, double *beyond);
+/* One count of the cell, with a sorted stretch of the group's list for the other draws. */
+typedef struct {
+    ee_scored cell;
+    const ee_scored *begin, *end;
+} ee_run;
 
-/* sums[j] is `beyond` plus the weights of items j, ..., size - 1, for j up to size. */
-void ee_sum_onwards(size_t size, const ee_scored *items, double beyond, double *sums);
+/* Outcomes of a cell and a group. Their weights have EE_WEIGHT_SCALE squared. It starts as {0}. */
+typedef struct {
+    ee_run *runs;
+    size_t count, capacity; /* of runs */
+    size_t size;            /* of the outcomes in them */
+    double least, most;     /* of their scores */
+    double beyond;          /* the weight of those from the cap on, which are in no run */
+    double mass;            /* the weight of all, if `from` is -INFINITY */
+} ee_outcomes;
+
+/* Finds them for n draws, leaving out any that score below `from`. */
+ee_status ee_find_outcomes(const ee_single *cell, const ee_group *group, int64_t n, double from,
+                           double cap, ee_budget *budget, ee_outcomes *found);
+
+/* sums[j] is `beyond` plus weights j, ..., size - 1, for j up to size. It may work in place. */
+void ee_sum_onwards(size_t size, const double *weights, double beyond, double *sums);
 
 /* Adds a cell to the group. `least` is for the result, and caps[n] on its range. */
 ee_status ee_group_extend(ee_group *self, const ee_single *cell, ee_by_draws least,
-                          const double *caps, ee_budget *budget, ee_list *scratch);
+                          const double *caps, ee_budget *budget);
 
 #endif

@@ -1,6 +1,6 @@
 /* Listing every sample costs a power of the draws, whose exponent is the number of cells. Here the
  * cells are parted into two halves, which are independent given the draws m in the first. For each
- * m the outcomes of one half are sorted by score, and each outcome of the other looks up the weight
+ * m the outcomes of one half are indexed by score, and each outcome of the other looks up the weight
  * of those that take it past the limit. That halves the exponent. All terms are positive, so far
  * tails keep their digits.
  *
@@ -13,7 +13,7 @@
 
 #include "base/compensated_sum.h"
 #include "multinomial/costs.h"
-#include "multinomial/halves/groups.h"
+#include "multinomial/halves/matching.h"
 
 #define MAX_TABLE_ENTRIES 1e7
 
@@ -27,9 +27,9 @@ typedef struct {
     /* least[h][k] is the least score of the first (h = 0) or last (h = 1) k cells. */
     ee_by_draws *least[2];
     ee_group groups[2];
-    ee_list lists[2];
-    double *by_rank;
-    size_t ranks;
+    ee_outcomes outcomes[2];
+    ee_matcher matcher;
+    ee_isa isa;
 } search;
 
 static const ee_single *cell_at(const search *self, int half, int k)
@@ -101,10 +101,10 @@ static void free_search(search *self)
             free(self->least[half][k].values);
         free(self->least[half]);
         ee_group_free(&self->groups[half]);
-        ee_list_free(&self->lists[half]);
+        free(self->outcomes[half].runs);
     }
     free(self->cells);
-    free(self->by_rank);
+    ee_matcher_free(&self->matcher);
 }
 
 /* The score from which a group and its next cell, holding n draws, reach the limit for certain. */
@@ -143,7 +143,7 @@ static double seconds_ahead(const search *self, int half, bool matching)
     for (int64_t n = line.inner_low + stride / 2; n <= line.inner_high; n += stride) {
         double own = outcomes_at(self, half, n);
         double other = matching ? outcomes_at(self, !half, self->draws - n) : 0;
-        seconds += matching ? fmin(own, other) * EE_HALF_SORTED_SECONDS +
+        seconds += matching ? fmin(own, other) * EE_HALF_STORED_SECONDS +
                                   fmax(own, other) * EE_HALF_MATCHED_SECONDS
                             : own * EE_HALF_SORTED_SECONDS;
     }
@@ -164,33 +164,12 @@ static ee_status grow_groups(search *self)
             return EE_NO_MEMORY;
         for (int64_t n = least.first; n <= least.last; n++)
             caps[n - least.first] = cap_of(self, half, n);
-        ee_status status = ee_group_extend(&self->groups[half], next_cell(self, half), least, caps,
-                                           self->budget, &self->lists[0]);
+        ee_status status =
+            ee_group_extend(&self->groups[half], next_cell(self, half), least, caps, self->budget);
         free(caps);
         if (status != EE_OK)
             return status;
     }
-    return EE_OK;
-}
-
-/* by_rank[r] is the weight in the tail when just r items of the list leave a sample below the
- * limit. */
-static ee_status weigh_ranks(search *self, const ee_list *list, double beyond)
-{
-    if (list->size >= self->ranks) {
-        free(self->by_rank);
-        self->ranks = 2 * list->size + 1;
-        if (!(self->by_rank = malloc(self->ranks * sizeof(double))))
-            return EE_NO_MEMORY;
-    }
-    if (self->side == EE_UPPER) {
-        ee_sum_onwards(list->size, list->items, beyond, self->by_rank);
-        return EE_OK;
-    }
-    ee_sum sum = {0, 0};
-    self->by_rank[0] = 0;
-    for (size_t j = 0; j < list->size; j++)
-        self->by_rank[j + 1] = ee_sum_add(&sum, list->items[j].weight);
     return EE_OK;
 }
 
@@ -199,33 +178,32 @@ static ee_status match_halves(search *self, int64_t m, double *weight)
 {
     int64_t draws[] = {m, self->draws - m};
     int small = outcomes_at(self, 1, draws[1]) < outcomes_at(self, 0, draws[0]), large = !small;
-    ee_list *sorted = &self->lists[0], *queries = &self->lists[1];
-    double beyond, queries_beyond, cap = cap_of(self, large, draws[large]);
-    ee_status status =
-        ee_list_outcomes(next_cell(self, small), &self->groups[small], draws[small], -INFINITY,
-                         cap_of(self, small, draws[small]), self->budget, sorted, &beyond);
+    ee_outcomes *stored = &self->outcomes[0], *queries = &self->outcomes[1];
+    ee_status status = ee_find_outcomes(next_cell(self, small), &self->groups[small], draws[small],
+                                        -INFINITY, cap_of(self, small, draws[small]), self->budget,
+                                        stored);
     if (status != EE_OK)
-        return status;
-    ee_spend(self->budget, (double)sorted->size * EE_HALF_SORTED_SECONDS);
-    ee_list_sort(sorted, EE_JOINED_TIES);
-    if ((status = weigh_ranks(self, sorted, beyond)) != EE_OK)
         return status;
 
     /* A query that stays below the limit with the highest score there is adds nothing. */
-    double from = -INFINITY;
-    if (!sorted->size)
-        cap = from;
-    else if (self->side == EE_UPPER && beyond == 0)
-        from = sorted->size == 1 ? cap : self->limit - sorted->items[sorted->size - 1].score;
-    status = ee_list_outcomes(next_cell(self, large), &self->groups[large], draws[large], from, cap,
-                              self->budget, queries, &queries_beyond);
+    double from = -INFINITY, cap = stored->size ? cap_of(self, large, draws[large]) : -INFINITY;
+    if (stored->size && stored->beyond == 0 && self->side == EE_UPPER)
+        from = stored->size == 1 ? cap : self->limit - stored->most;
+    status = ee_find_outcomes(next_cell(self, large), &self->groups[large], draws[large], from, cap,
+                              self->budget, queries);
     if (status != EE_OK)
         return status;
-    ee_spend(self->budget, (double)queries->size * EE_HALF_MATCHED_SECONDS);
-    *weight = queries_beyond * self->by_rank[0];
-    if (queries->size)
-        *weight += ee_list_match(sorted, self->by_rank, queries, self->limit);
-    return EE_OK;
+    *weight = self->side == EE_UPPER ? queries->beyond * stored->mass : 0;
+    if (!queries->size)
+        return EE_OK;
+    double seconds = (double)stored->size * EE_HALF_STORED_SECONDS +
+                     (double)queries->size * EE_HALF_MATCHED_SECONDS;
+    if (stored->size > EE_MAX_LISTED_OUTCOMES || !ee_spend(self->budget, seconds))
+        return EE_TOO_LARGE;
+    double matched =
+        EE_DISPATCH(self->isa, ee_match)(&self->matcher, stored, queries, self->side, self->limit);
+    *weight += matched;
+    return matched < 0 ? EE_NO_MEMORY : EE_OK;
 }
 
 static ee_status sum_over_draws(search *self, double *weight)
@@ -256,8 +234,8 @@ static ee_status sum_over_draws(search *self, double *weight)
     return EE_OK;
 }
 
-ee_status ee_halves_tail(const ee_cells *cells, ee_side side, double limit, bool is_high,
-                         ee_budget *budget, ee_tail *tail)
+ee_status ee_paired_tail(const ee_cells *cells, ee_side side, double limit, bool is_high,
+                         ee_isa isa, ee_budget *budget, ee_tail *tail)
 {
     double span = 1, entries = 0, terms = 0, M = cells->draws;
     for (size_t j = 0; j < cells->count; j++) {
@@ -270,6 +248,7 @@ ee_status ee_halves_tail(const ee_cells *cells, ee_side side, double limit, bool
         return EE_TOO_LARGE;
 
     search self = {.size = (int)cells->cells, .draws = (int64_t)M, .limit = limit, .budget = budget};
+    self.isa = isa;
     self.side = is_high ? EE_UPPER : side;
     double weight = 0;
     ee_status status = make_tables(&self, cells);

@@ -18,7 +18,7 @@ static inline bool ee_halves_promised(double cells, double draws)
 /* P(T >= limit) or P(T < limit), for at least two Poisson cells whose rates sum to the draws. The
  * limit must lie clear of ties. Scores may be negative here. If the limit `is_high`, well above
  * the mean, the lower tail is found as 1 less the upper, which is quicker. */
-ee_status ee_halves_tail(const ee_cells *cells, ee_side side, double limit, bool is_high,
-                         ee_budget *budget, ee_tail *tail);
+ee_status ee_paired_tail(const ee_cells *cells, ee_side side, double limit, bool is_high,
+                         ee_isa isa, ee_budget *budget, ee_tail *tail);
 
 #endif
