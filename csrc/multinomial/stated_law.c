@@ -121,6 +121,7 @@ double ee_stated_tie_width(const ee_stated_sample *self, double score)
 {
     double cells = self->chances->cells, logarithms = self->kind == EE_PROBABILITY ? cells : 0;
     double gaps = fmin(2 * self->draws, sqrt(self->draws * (score + logarithms)));
+    gaps += 4 * ROUNDING * self->draws; /* even where every count equals its rate */
     return ROUNDING * ((64 + 16 * fmin(cells, 1000)) * score + 32 * logarithms + 16 * gaps);
 }
 

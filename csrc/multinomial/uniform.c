@@ -93,7 +93,7 @@ ee_status ee_bounded_tail(ee_bounder *self, ee_side side, double score, double m
         ee_status status = cells_of(law, least + step, &range->cells);
         if (status != EE_OK)
             return status;
-        double blur = law->statistic == EE_CHI2 ? 0 : ee_tie_width(law, least + step);
+        double blur = fmin(ee_tie_width(law, least + step), 256 * ROUNDING * (least + step));
         /* Where ties are heavy the spectra are few, and the caller can enumerate them. */
         range->bounds =
             ee_bounds_new(&range->cells, side, least, least + step, blur, false, self->isa);

@@ -157,7 +157,8 @@ ee_status ee_band_bracket(ee_band *self, const ee_band_request *request, ee_isa 
 
         /* Rounding errs in the factors' moduli, and in phases that grow with the frequency. */
         double blur = request->blur + 16 * ROUNDING * self->period;
-        double rounding = 64 * ROUNDING * (cells + 16) + TWO_PI * frequencies * blur / self->period;
+        double rounding = 64 * ROUNDING * (cells + 16) +
+                          (self->tilt + TWO_PI * frequencies / self->period) * blur;
         double doubt = sums.doubt + sums.moduli * rounding + 1e-8 * fabs(sums.middle);
         /* Above: the counts left out. Below: two signs of a shifted Y, and two of a wrong X, where
          * the upper function is below f + 1. Copies of f add under 2%, as tilt period >= 4. */

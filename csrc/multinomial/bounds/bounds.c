@@ -95,8 +95,8 @@ ee_bounds *ee_bounds_new(const ee_cells *cells, ee_side side, double least, doub
     *self = (ee_bounds){
         .cells = cells,
         .side = side,
-        .edge = side == EE_UPPER ? least : most,
-        .width = most - least,
+        .edge = side == EE_UPPER ? least - blur : most + blur,
+        .width = most - least + blur,
         .ceiling = most + blur,
         .blur = blur,
         .patient = patient,
