@@ -11,7 +11,8 @@
  *   more species           the central peak alone, by contour.h
  *   M and N both huge      the local limit theorem, with the moments in closed form
  *
- * Tables have a bounded length (poisson_part.h), so the cost does not grow with M or N.
+ * Tables have a bounded length (poisson_part.h), so the cost does not grow with M or N. Only in a
+ * split of few species does it grow, with the root of the count at the cut.
  */
 #include "distributions/bounded_counts.h"
 
@@ -26,7 +27,7 @@
  * is all tail, where the derivatives are half as large. */
 #define ROUGH_STEPS 7
 #define FINE_STEPS 28
-#define BAND_STEPS 12
+#define BAND_STEPS 11
 /* Empirical: what a longer step adds to the error of Q. */
 #define LONG_STEP_ERROR 5e-13
 /* Past these, a rate in a double cannot centre the total, and the terms that the local limit
@@ -87,7 +88,8 @@ static void take_moments(tilted_counts *counts)
                        + counts->second_count * b->variance * b->step * b->step;
 }
 
-static double step_or_one(double step) { return step >= 2 ? step : 1; }
+/* A step just above 1 would save less than its corrections cost. */
+static double step_or_one(double step) { return step >= 1.25 ? step : 1; }
 
 static double rough_step(const poisson_part *part, double rate)
 {
@@ -163,7 +165,9 @@ static estimate central_peak(ee_isa isa, contour path, double period)
 static estimate normal_chance(const tilted_counts *counts)
 {
     double drift_error = 64 * ROUNDING * counts->sample->M.hi;
-    return ee_normal_chance(counts->drift, drift_error, counts->variance);
+    double step = counts->first.step;
+    return ee_normal_chance(counts->drift / step, drift_error / step,
+                            counts->variance / (step * step));
 }
 
 /* Q for A^N, or for (A + B)^N - A^N, where `weight` is the mass of B over that of A. */
@@ -190,11 +194,9 @@ static estimate chance_within(ee_isa isa, const tilted_counts *counts, double we
     return central_peak(isa, path, period);
 }
 
-/* Q for A^u B^a, with steps of 1. */
+/* Q for A^u B^a. */
 static estimate chance_of_split(ee_isa isa, const tilted_counts *counts)
 {
-    if (counts->variance > NORMAL_VARIANCE)
-        return normal_chance(counts);
     const poisson_part *a = &counts->first, *b = &counts->second;
     double rare = first_count(counts).hi, frequent = counts->second_count;
     double surplus = wide_add(surplus_at_anchor(counts, first_count(counts)),
@@ -220,9 +222,11 @@ static estimate chance_of_split(ee_isa isa, const tilted_counts *counts)
     return central_peak(isa, path, period_needed(counts));
 }
 
-/* masses Q / Poisson(M; N r) */
+/* masses Q / Poisson(M; N r), given the chance of a whole step. */
 static log_value conditioned(const tilted_counts *counts, log_value masses, estimate chance)
 {
+    if (counts->first.step > 1)
+        chance = (estimate){chance.value / counts->first.step, chance.error + LONG_STEP_ERROR};
     wide M = counts->sample->M, mean = wide_scale(counts->sample->N, counts->rate);
     log_value total = ee_log_poisson(M, mean, wide_subtract(M, mean));
     log_value result = log_product(masses, log_reciprocal(total));
@@ -237,14 +241,15 @@ static void release(tilted_counts *counts)
 }
 
 /* If the mean count lies close to the cut, the counts are nearly geometric from there. The second
- * term is empirical: it lets the slope vanish where the cut halves the law. */
-static double starting_rate(count_range within, double mean)
+ * term is empirical: it lets the slope vanish where the cut halves the law. A total that is 0.03
+ * short is centred enough. */
+static double starting_rate(count_range within, double mean, double N)
 {
     double cut = within.origin + (within.includes_origin ? 0 : within.side);
     double gap = within.side * (mean - cut);
     if (cut < 1 || gap * gap > 0.6 * cut)
         return mean;
-    return cut * exp(-within.side * fmax(log1p(1 / fmax(gap, 1e-6)) - 1.6 * gap / cut, 0));
+    return cut * exp(-within.side * fmax(log1p(1 / fmax(gap, 0.03 / N)) - 1.6 * gap / cut, 0));
 }
 
 /* With few species the wanted total must be a point of the lattice. */
@@ -254,7 +259,7 @@ static double fine_step(const tilted_counts *counts)
     double step = ee_poisson_scale(counts->first.range, counts->rate) / FINE_STEPS;
     if (counts->second.range.side)
         step = fmin(step, ee_poisson_scale(counts->second.range, counts->rate) / BAND_STEPS);
-    if (step < 2 || sample->N.hi >= CONTOUR_MANY)
+    if (step_or_one(step) == 1 || sample->N.hi >= CONTOUR_MANY)
         return step_or_one(step);
     wide gap = wide_subtract(wide_scale(sample->N, counts->first.range.origin), sample->M);
     return step_or_one(fabs(gap.hi) / ceil(fabs(gap.hi) / step));
@@ -265,7 +270,7 @@ static log_value from_tables(ee_isa isa, tilted_counts *counts)
     const draws *sample = counts->sample;
     double mean = (sample->M.hi - counts->second_count * counts->first.range.origin)
                   / first_count(counts).hi;
-    counts->rate = starting_rate(counts->first.range, mean);
+    counts->rate = starting_rate(counts->first.range, mean, sample->N.hi);
     if (!find_rate(counts))
         return FAILED;
     double step = fine_step(counts), weight = 0;
@@ -284,19 +289,17 @@ static log_value from_tables(ee_isa isa, tilted_counts *counts)
         masses.error += 1 / sample->N.hi; /* the first term of Edgeworth's series */
         return conditioned(counts, masses, normal_chance(counts));
     }
-    estimate chance = chance_within(isa, counts, weight);
-    chance.value /= step;
-    chance.error += step > 1 ? LONG_STEP_ERROR : 0;
-    return conditioned(counts, masses, chance);
+    return conditioned(counts, masses, chance_within(isa, counts, weight));
 }
 
-/* P(all counts within the range) for huge M and N, or FAILED if a quarter of them would lie outside.
- * Every term of the logarithm, and its error, is in proportion to the expected number outside, so
- * the complement keeps its digits. As in distinct_law.c, the rate is (1 + stretch) M / N. */
+/* P(all counts within the range) for huge M and N, or FAILED if a quarter of them would lie
+ * outside. Every term of the logarithm, and its error, is in proportion to the expected number
+ * outside, so the complement keeps its digits. The rate is held as (1 + stretch) M / N. */
 static log_value from_normal_law(const draws *sample, count_range within)
 {
     double M = sample->M.hi, N = sample->N.hi, stretch = 0;
-    /* The mass changes with log r at the rate `cut` P(cut), across the gap just below `cut`. */
+    /* The range starts at `cut` or ends just below it. Its mass changes with log r at the rate
+     * cut P(cut), and the derivatives of log(mass) are what the cut adds to mean and variance. */
     double cut = within.origin + (within.includes_origin == (within.side < 0));
     for (int step = 0; step < MAX_NEWTON_STEPS; step++) {
         wide expected_draws = wide_multiply(sample->M, exact_sum(1, stretch));
@@ -344,23 +347,45 @@ log_value ee_bounded_counts(ee_isa isa, const draws *sample, int side, double li
     return result;
 }
 
+static log_value split_from_tables(ee_isa isa, tilted_counts *counts, wide rare)
+{
+    count_range below = counts->first.range, above = counts->second.range;
+    if (!find_rate(counts))
+        return FAILED;
+    /* The two parts run opposite ways from the cut, so the wanted total may lie at their kink. Only
+     * many species smooth that enough for a longer step. */
+    double frequent = counts->second_count, step = 1;
+    if (fmax(rare.hi, frequent) >= CONTOUR_MANY && !counts->second_is_uncut)
+        step = step_or_one(fmin(ee_poisson_scale(below, counts->rate),
+                                ee_poisson_scale(above, counts->rate)) / FINE_STEPS);
+    if (!tabulate(counts, step, step))
+        return FAILED;
+    take_moments(counts);
+
+    bool few_above = counts->rate <= above.origin;
+    log_value lesser = ee_poisson_mass(few_above ? above : below, widen(counts->rate));
+    log_value masses = log_product(
+        log_power(lesser, few_above ? widen(frequent) : rare),
+        log_power(ee_log_complement(lesser), few_above ? rare : widen(frequent)));
+    masses = log_product(masses, ee_log_choose(counts->sample->N, widen(frequent), rare));
+    bool normal = counts->variance > NORMAL_VARIANCE;
+    return conditioned(counts, masses,
+                       normal ? normal_chance(counts) : chance_of_split(isa, counts));
+}
+
 log_value ee_split_counts(ee_isa isa, const draws *sample, double times, double frequent, wide rare)
 {
-    count_range below = {times, -1, false}, above = {times, 1, true};
-    double spare = wide_subtract(sample->M, exact_product(frequent, times)).hi;
-    tilted_counts counts = {.sample = sample, .first = {.range = below}, .second = {.range = above},
-                            .second_count = frequent,
-                            .rate = fmax(fmax(spare, 0.01) / sample->N.hi,
-                                         (sample->M.hi - rare.hi * times) / frequent)};
-    log_value result = FAILED;
-    if (find_rate(&counts) && tabulate(&counts, 1, 1)) {
-        take_moments(&counts);
-        wide rate = widen(counts.rate);
-        log_value masses = log_product(log_power(ee_poisson_mass(below, rate), rare),
-                                       log_power(ee_poisson_mass(above, rate), widen(frequent)));
-        masses = log_product(masses, ee_log_choose(sample->N, widen(frequent), rare));
-        result = conditioned(&counts, masses, chance_of_split(isa, &counts));
-    }
+    /* Start from the mean count. If that is far from the cut, one kind of species sits at the cut,
+     * and the other takes the rest of the draws. */
+    double rate = sample->M.hi / sample->N.hi;
+    if (rate < times / 2)
+        rate = fmax(wide_subtract(sample->M, exact_product(frequent, times)).hi, 0.01) / rare.hi;
+    else if (rate > 2 * times)
+        rate = (sample->M.hi - rare.hi * times) / frequent;
+    tilted_counts counts = {.sample = sample, .first = {.range = {times, -1, false}},
+                            .second = {.range = {times, 1, true}}, .second_count = frequent,
+                            .rate = rate};
+    log_value result = split_from_tables(isa, &counts, rare);
     release(&counts);
     return result;
 }

@@ -75,6 +75,8 @@ static wide add_batch(const fourier_power *power, node_batch *batch, wide sum)
 static double sensitivity_of(const fourier_power *power, double base, double extra, double least)
 {
     double count = power->count, band_count = power->band_count;
+    if (band_count && fmax(base, extra) < least)
+        return 0;
     if (band_count)
         return (count * extra + band_count * base) * pow(base, count - 1)
                * pow(extra, band_count - 1);
@@ -90,7 +92,8 @@ static estimate sum_nodes(const fourier_power *power, const circle *self)
 {
     const double *re = self->transform.re, *im = self->transform.im;
     uint64_t back = (uint64_t)(int64_t)-power->total;
-    double least = pow(NEGLIGIBLE_TERM, 1 / fmax(power->count - 2.0, 1)), sensitivity = 0;
+    double factors = power->count + power->band_count, sensitivity = 0;
+    double least = pow(NEGLIGIBLE_TERM, 1 / fmax(factors - 2, 1));
     wide sum = widen(0);
     node_batch batch = {0};
     /* Node j lies at its reversed bits. Those of size - j are the complement of those of j - 1. */

@@ -13,7 +13,7 @@
 
 /* Up to here a double holds a point and all its neighbours that count. */
 #define LARGEST_PLAIN_POINT 0x1p52
-/* A tail costs some twenty points, so it pays to add those in a gap of this length. */
+/* Where a tail costs some twenty points, it pays to add those in a gap of this length. */
 #define LONGEST_GAP 8
 #define LOG_HALF (-0.6931471805599453)
 
@@ -172,10 +172,11 @@ static void write_neighbouring_tails(request *call, size_t first, size_t last)
 static size_t last_neighbour(const request *call, size_t at, size_t end)
 {
     const double *x = call->points->x;
-    if (call->law->tails_are_cheap || at + 1 == end)
+    if (at + 1 == end)
         return at;
     double direction = x[at + 1] > x[at] ? 1 : -1;
-    while (at + 1 < end && is_whole(direction * (x[at + 1] - x[at]), 1, LONGEST_GAP))
+    double longest = call->law->tails_are_cheap ? 1 : LONGEST_GAP;
+    while (at + 1 < end && is_whole(direction * (x[at + 1] - x[at]), 1, longest))
         at++;
     return at;
 }

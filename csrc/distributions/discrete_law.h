@@ -33,7 +33,7 @@ typedef struct {
     double low, high;
     log_pmf point;
     tail (*small_tail)(const void *law, double x);
-    bool tails_are_cheap; /* whether a tail costs no more than a point */
+    bool tails_are_cheap; /* whether a tail costs about one point, rather than some twenty */
 } discrete_law;
 
 static inline bool is_whole(double x, double low, double high)

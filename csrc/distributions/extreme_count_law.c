@@ -105,6 +105,11 @@ static log_value point(const void *self, double x)
     log_value expected = times_N(sample, ee_log_binomial(sample, x));
     if (only_one_fits(sample, side, x))
         return expected;
+    /* The binomial law falls from x on, so this bounds the rivals without a sum. */
+    log_value most_rivals = expected;
+    add_log(&most_rivals, sample->log_M);
+    if (most_rivals.log.hi < LOG_NEGLIGIBLE && room(sample, side, x - side) >= 0)
+        return as_chance(expected, most_rivals);
     log_value beyond = expected_beyond(sample, side, x), rivals = ee_log_sum(expected, beyond);
     if (surely_underflows(&law->base, beyond))
         return LOG_ZERO;
@@ -130,7 +135,7 @@ static bool set_up(discrete_law *base)
 {
     extreme_law *law = (extreme_law *)base;
     double M = base->M.hi, N = base->N.hi;
-    /* A point above 2^53 arrives rounded. Its chance underflows, but its logarithm would be wrong. */
+    /* A point above 2^53 arrives rounded. Its chance is 0 anyway, but its logarithm is lost. */
     bool far_logs = base->needs_logs && law->side > 0 && base->origin.hi > EE_MAX_DRAWS;
     if (!fits_a_double(base->M) && (M < 0 || M > EE_MAX_COUNT * N || far_logs))
         return false;
@@ -144,7 +149,7 @@ static bool set_up(discrete_law *base)
     base->origin = widen(0);
     base->point = point;
     base->small_tail = small_tail;
-    base->tails_are_cheap = true;
+    base->tails_are_cheap = N > 2;
     return true;
 }
 

@@ -33,8 +33,8 @@ log_value ee_poisson_mass(count_range range, wide rate);
 /* The distance over which the chances within the range change by a factor of about e. */
 double ee_poisson_scale(count_range range, double rate);
 
-/* Fills in the part, as far as the chances exceed e^-depth of the largest. `step` is 1, or at least
- * 2 and a small fraction of the scale. False if memory runs out. */
+/* Fills in the part, as far as the chances exceed e^-depth of the largest. `step` is 1, or above 1
+ * and a small fraction of the scale. False if memory runs out. */
 bool ee_tabulate_part(poisson_part *part, double rate, double step, double depth);
 
 #endif

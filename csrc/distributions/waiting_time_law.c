@@ -114,6 +114,7 @@ static bool set_up(discrete_law *base)
         base->high = wide_subtract(wide_scale(plus(base->N, -1), times - 1), base->origin).hi;
 
     bool splits = times > 1 && law->wanted.hi > 1 && law->unwanted.hi > 0;
+    base->tails_are_cheap = times > 1 && !splits;
     return law->wanted.hi >= 1 && law->unwanted.hi >= 0 && times >= 1
            && times <= (splits ? EE_MAX_SPLIT_TIMES : EE_MAX_COUNT)
            && (!splits || law->wanted.hi < EE_MAX_DRAWS) && base->origin.hi < 0x1p600;

@@ -1,14 +1,15 @@
 """The birthday problem, solved for the chance, the draws or the species.
 
-The chance is a tail of the largest count. The C kernel brackets an unknown to about thirteen
-digits. That cannot tell neighbouring integers apart once they are large, so the exact back end
-settles the last digits.
+The chance is a tail of the largest count. Bisection on the C kernel finds an unknown to about
+thirteen digits. That cannot tell large neighbouring integers apart, nor settle a tie, so there the
+exact back end has the last word.
 """
 
 import bisect
 import functools
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -21,57 +22,45 @@ from ..exact._float_ranges import MAX_COUNT, MAX_SPECIES
 from .quantities import probability
 
 _SMALLEST_CHANCE = 1e-300
+# The kernel's verdict stands if the chance misses p by this share, which is twice its promise.
+_CLEAR_MARGIN = 2e-10
+# The kernel is asked for the leading bits of the unknown, and gets most of them right.
+_KERNEL_BITS = 53
+_SURE_BITS = 40
+# For three or more coincident draws, further digits would cost too much time.
+_EXACT_UP_TO = 2**64
 # The exact back end is given this long for one chance. Where it needs more, the species are few,
 # and neighbouring chances then differ by far more than the kernel's error.
 _EXACT_SECONDS = 0.008
 _SPARE_DIGITS = 22
-_KERNEL_BITS = 44
 _MOST_SECANT_STEPS = 20
 # Neighbouring chances this many roundings apart do not round to p by accident.
 _DELIBERATE_TIE = 2**20
 
 
-def _chance(M: int, N: int, coincident: int, digits: int) -> Fraction:
-    """To `digits` digits where the exact back end is quick, and else from the kernel."""
+def _rounded_chance(M: int, N: int, coincident: int, form: str = "sf") -> float:
+    """The chance of a coincidence, or with the form "cdf" that of none."""
+    if not coincident <= M <= N * (coincident - 1):
+        return float((coincident <= M) == (form == "sf"))
+    return float(probability("max_count", form, (coincident - 1, M, N)))
+
+
+def _precise_chance(M: int, N: int, coincident: int, digits: int) -> Fraction:
     from .. import exact
 
-    if not coincident <= M <= N * (coincident - 1):
-        return Fraction(M >= coincident)
-    try:
-        if coincident == 2:
-            chance = exact.collisions(M, N).sf(0, dps=digits)
-        else:
-            chance = exact.max_count(M, N, max_seconds=_EXACT_SECONDS).sf(
-                coincident - 1, dps=digits
-            )
-        return Fraction(real("p", chance) if chance > 2.0**-1074 else 0)
-    except WorkLimitError:
-        args = coincident - 1, M, N
-        chance = probability("max_count", "sf", args)
-        if chance <= 0.5:
-            return Fraction(chance)
-        return 1 - Fraction(probability("max_count", "cdf", args))
-
-
-def _roughly_reaches(M: int, N: int, coincident: int, p: Real) -> bool:
-    if not coincident <= M <= N * (coincident - 1):
-        return M >= coincident
-    if p <= 0.5:
-        return bool(probability("max_count", "sf", (coincident - 1, M, N)) >= p)
-    return bool(probability("max_count", "cdf", (coincident - 1, M, N)) <= 1 - p)
-
-
-def _rough_least(holds: Callable[[int], bool], top: int) -> int:
-    """The least n <= top that holds, to the kernel's bits: first its length, then its digits."""
-    length = bisect.bisect(range(top.bit_length()), False, key=lambda bits: holds(1 << bits))
-    shift = max(length - _KERNEL_BITS, 0)
-    leading = range((1 << length - shift) // 2 + 1, (1 << length - shift) + 1)
-    found = bisect.bisect(leading, False, hi=len(leading) - 1, key=lambda n: holds(n << shift))
-    return min(leading[found] << shift, top)
+    if coincident == 2:
+        chance = exact.collisions(M, N).sf(0, dps=digits)
+    else:
+        chance = exact.max_count(M, N, max_seconds=_EXACT_SECONDS).sf(coincident - 1, dps=digits)
+    # A chance far below any p may have an exponent too long for a Fraction.
+    return Fraction(real("p", chance) if chance > _SMALLEST_CHANCE / 2**64 else 0)
 
 
 def _secant(chance: Callable[[int], Fraction], p: Real, guess: int, digits: int) -> int:
-    """An n close to where the chance is p. log(-log(1 - chance)) is nearly linear in log n."""
+    """Where the chance is p, to the unit or to `digits` less the spare ones.
+
+    The logarithm of -log(1 - chance) is nearly linear in log n.
+    """
     from ..exact._precision import bits_for, precision, to_mpf
 
     with precision(bits_for(digits)) as context:
@@ -80,56 +69,111 @@ def _secant(chance: Callable[[int], Fraction], p: Real, guess: int, digits: int)
             hazard, wanted = (context.log1p(-to_mpf(context, q)) for q in (chance(n), p))
             return context.log(hazard / wanted)
 
-        earlier, latest = guess - (guess >> _KERNEL_BITS - 10), guess
+        earlier, latest = guess - (guess >> _SURE_BITS), guess
         for _ in range(_MOST_SECANT_STEPS):
-            if abs(latest - earlier) <= 1 or not (change := miss(earlier) - miss(latest)):
-                break
-            stretch = (context.mpf(latest) / earlier) ** (miss(latest) / change)
+            stretch = (context.mpf(latest) / earlier) ** (
+                miss(latest) / (miss(earlier) - miss(latest))
+            )
             earlier, latest = latest, int(context.ceil(latest * stretch))
+            if abs(latest - earlier) <= max(1, latest // 10 ** (digits - _SPARE_DIGITS)):
+                break
         return latest
 
 
-def _least(chance_at: Callable[[int, int], Fraction], p: Real, guess: int, *, rising: bool) -> int:
-    """The least n at which a rising chance has reached p, or a falling one keeps to it."""
-    digits = _SPARE_DIGITS + math.ceil(guess.bit_length() * math.log10(2) - math.log10(1 - p))
-    chance = functools.cache(lambda n: chance_at(n, digits))
-    if guess >> _KERNEL_BITS and 0 < chance(guess) < 1:
-        guess = _secant(chance, p, guess, digits)
+@dataclass(frozen=True)
+class _Search:
+    """For the least M whose chance reaches p, or the least N whose chance keeps to p."""
 
-    def holds(n: int) -> bool:
-        excess = chance(n) - Fraction(p)
-        # A chance that equals p to all its digits is p.
-        return (excess if rising else -excess) >= -Fraction(p) / 10 ** (digits - 2)
+    known: int
+    p: Real
+    coincident: int
+    for_draws: bool
 
-    fails = np.zeros(1, dtype=object)
-    least = int(first_true(lambda n, _: np.array([holds(n[0])]), fails, 4 * guess, guess, 1)[0])
-    # A float p may stand for a chance that it is the rounding of, as 0.1 does for 1/10.
-    if isinstance(p, float) and least > 1 and float(before := chance(least - 1)) == p:
-        return least - (abs(chance(least) - before) > _DELIBERATE_TIE * math.ulp(p))
-    return least
+    def _case(self, n: int) -> tuple[int, int, int]:
+        M, N = (n, self.known) if self.for_draws else (self.known, n)
+        return M, N, self.coincident
+
+    def margin(self, n: int) -> float:
+        """By the kernel, how far n is past the goal, as a share of the smaller of p and 1 - p."""
+        if self.p <= 0.5:
+            excess = _rounded_chance(*self._case(n)) / float(self.p) - 1
+        else:
+            excess = 1 - _rounded_chance(*self._case(n), "cdf") / float(1 - self.p)
+        return excess if self.for_draws else -excess
+
+    def rough(self, top: int) -> int:
+        """The answer, known to be at most `top`, by the kernel: first its length, then its bits."""
+        lengths = range(top.bit_length())
+        length = bisect.bisect_left(lengths, 0, key=lambda bits: self.margin(1 << bits))
+        unit = 1 << max(length - _KERNEL_BITS, 0)
+        candidates = range((1 << length) // 2 + unit, (1 << length) + 1, unit)
+        found = bisect.bisect_left(candidates, 0, hi=len(candidates) - 1, key=self.margin)
+        return min(candidates[found], top)
+
+    def _exactly(self, guess: int) -> int:
+        """The answer by the exact back end."""
+        p = Fraction(self.p)
+        digits = _SPARE_DIGITS + math.ceil(math.log10(guess) - math.log10(1 - p))
+        chance = functools.cache(lambda n: _precise_chance(*self._case(n), digits))
+        if guess >> _SURE_BITS and 0 < chance(guess - (guess >> _SURE_BITS)) < 1:
+            guess = _secant(chance, p, guess, digits)
+
+        def holds(points: Any, _: Any) -> Any:
+            excess = chance(points[0]) - p
+            # A chance that equals p to all its digits is p.
+            return np.array([(excess if self.for_draws else -excess) >= -p / 10 ** (digits - 2)])
+
+        least = int(first_true(holds, np.zeros(1, dtype=object), 4 * guess, guess, 1)[0])
+        return least - (least > 1 and self._is_meant(least - 1, float(chance(least - 1))))
+
+    def _is_meant(self, n: int, *roundings: float) -> bool:
+        """Whether p stands for the chance at n, which it only rounds: 0.1 may stand for 1/10."""
+        if n > MAX_DRAWS or not isinstance(self.p, float):
+            return False
+        here, after = (_rounded_chance(*self._case(each)) for each in (n, n + 1))
+        return abs(after - here) > _DELIBERATE_TIE * math.ulp(here) and self.p in (here, *roundings)
+
+    def settled(self, guess: int) -> int:
+        """The answer, given the kernel's."""
+        if self.coincident > 2 and guess > _EXACT_UP_TO:
+            return guess
+        if (
+            1 < guess <= MAX_DRAWS
+            and min(self.margin(guess), -self.margin(guess - 1)) > _CLEAR_MARGIN
+        ):
+            return guess
+        try:
+            return self._exactly(guess)
+        except WorkLimitError:
+            return guess - (guess > 1 and self._is_meant(guess - 1))
 
 
 def _least_draws(N: int, p: Real, coincident: int) -> int:
     certain = N * (coincident - 1) + 1
     if p in (0, 1):
         return certain if p else 0
-    guess = _rough_least(lambda M: _roughly_reaches(M, N, coincident, p), certain)
-    return _least(lambda M, digits: _chance(M, N, coincident, digits), p, guess, rising=True)
+    search = _Search(N, p, coincident, for_draws=True)
+    return search.settled(search.rough(certain))
 
 
 def _least_species(M: int, p: Real, coincident: int) -> int:
-    if p == 1 or M < coincident:
+    if p == 1 or coincident > M:
         return 1
     if p == 0:
         raise ValueError(f"no N keeps the chance to p=0 with M={show(M)} draws")
-    if _roughly_reaches(M, MAX_SPECIES, coincident, p):
-        # Past the kernel's range, about C(M, coincident) / N^(coincident - 1) sets coincide.
-        sets = math.log2(math.comb(M, coincident)) - math.log2(-math.log1p(-p))
-        whole_bits, part = divmod(sets / (coincident - 1), 1)
-        guess = int(2 ** (part + 52)) << int(whole_bits) - 52
-    else:
-        guess = _rough_least(lambda N: not _roughly_reaches(M, N, coincident, p), MAX_SPECIES)
-    return _least(lambda N, digits: _chance(M, N, coincident, digits), p, guess, rising=False)
+    search = _Search(M, p, coincident, for_draws=False)
+    if search.margin(MAX_SPECIES) >= 0:
+        return search.settled(search.rough(MAX_SPECIES))
+    # Past the kernel's range, about C(M, coincident) / N^(coincident - 1) sets of draws coincide.
+    hazard = -math.log1p(-p) if p <= 0.5 else -math.log(1 - p)
+    sets = math.log2(math.comb(M, coincident)) - math.log2(hazard)
+    whole_bits, part = divmod(sets / (coincident - 1), 1)
+    guess = int(2 ** (part + 52)) << int(whole_bits) - 52
+    if coincident == 2:
+        return search.settled(guess)
+    digits = _SPARE_DIGITS + 14 - math.floor(math.log10(1 - p))
+    chance = functools.cache(lambda N: _precise_chance(M, N, coincident, digits))
+    return _secant(chance, p, guess, digits)
 
 
 def _checked_size(name: str, value: object, minimum: int) -> int:
@@ -169,7 +213,8 @@ def birthday(
     -------
     float or int
         The chance; or the least M whose chance is at least p; or the least N whose chance is at
-        most p.
+        most p. These integers are exact up to 2**64, and at any size if `coincident` is 2.
+        Otherwise they have 12 correct digits.
 
     Examples
     --------
@@ -187,7 +232,7 @@ def birthday(
     if coincident > MAX_COUNT and (M is None or whole("M", M) > MAX_DRAWS):
         raise ValueError(f"coincident must be at most 2**50, got {show(coincident)}")
     if p is None:
-        return float(_chance(_checked_size("M", M, 0), whole("N", N, 1), coincident, _SPARE_DIGITS))
+        return _rounded_chance(_checked_size("M", M, 0), whole("N", N, 1), coincident)
     if M is None:
         return _least_draws(_checked_size("N", N, 1), _checked_chance(p), coincident)
     return _least_species(_checked_size("M", M, 0), _checked_chance(p), coincident)

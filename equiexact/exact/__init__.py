@@ -12,6 +12,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "._law": "occupancy distinct collisions",
         "._waiting_time": "waiting_time",
         "._extremes": "max_count min_count",
+        "._multinomial": "multinomial_pvalue multinomial_box",
         "._table": "table",
         "._spectra": "spectrum_pmf pvalue",
     },

@@ -1,6 +1,7 @@
 from ._extremes import max_count, min_count
 from ._law import collisions, distinct, occupancy
 from ._moments import cov, mean, var
+from ._multinomial import multinomial_box, multinomial_pvalue
 from ._occupancy import cdf, pmf, sf
 from ._roots import roots
 from ._spectra import pvalue, spectrum_pmf
@@ -15,6 +16,8 @@ __all__ = [
     "max_count",
     "mean",
     "min_count",
+    "multinomial_box",
+    "multinomial_pvalue",
     "occupancy",
     "pmf",
     "pvalue",

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _costs
-from ._integers import big, fraction
+from ._integers import fraction
 from ._precision import bits_for, to_digits
 from ._sieve import falling_factorial
 
@@ -34,10 +34,10 @@ class FewCollisions:
     def _ways(self) -> int:
         """The number of samples, divided by the ways to name the first M - last blocks."""
         M, N = self.M, self.N
-        choices = [big(1)]
+        choices = [1]
         for drawn in range(2 * self.last):
             choices.append(choices[-1] * (M - drawn) // (drawn + 1))
-        blocks, ways = [big(1)], 0
+        blocks, ways = [1], 0
         for c in range(self.last + 1):
             if c:
                 pairs = enumerate(zip([*blocks, 0], [0, *blocks], strict=True))
@@ -45,7 +45,7 @@ class FewCollisions:
             if c >= self.first:
                 stirling = sum(count * choices[c + j] for j, count in enumerate(blocks))
                 ways = ways * (N - M + c) + stirling
-        return int(ways)
+        return ways
 
     def value(self, dps: int | None) -> Any:
         M, N, ways = self.M, self.N, self._ways()

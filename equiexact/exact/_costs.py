@@ -12,6 +12,9 @@ from ._integers import flint
 # Counts are capped here, far past all hope, so that no model overflows.
 HOPELESS = 10**60
 
+# A route that is this quick is taken without pricing or trying another.
+QUICK_SECONDS = 5e-3
+
 # Two n-bit integers: Python multiplies them by Karatsuba's method. FLINT changes method as they
 # grow, so its exponent is empirical.
 KARATSUBA_EXPONENT = 1.585
@@ -70,3 +73,8 @@ def reduction_seconds(bits: float) -> float:
     if flint():
         return PRODUCTS_IN_FLINT_GCD * product_seconds(bits, may_use_flint=True)
     return PYTHON_GCD * capped(bits) ** 2
+
+
+def fraction_sum_seconds(terms: float, bits: float) -> float:
+    """Adding short Fractions to a sum that grows to this length."""
+    return terms * (FRACTION_TERM + FRACTION_BIT * bits)

@@ -15,9 +15,6 @@ from ._integers import fraction
 from ._law import ExactLaw, as_asked, checked_point
 from ._precision import bits_for, export, precision
 
-# Counting in integers always succeeds, so it is preferred while it is this quick.
-_QUICK_SECONDS = 2e-3
-
 
 @dataclass(frozen=True)
 class _ExactExtreme(ExactLaw):
@@ -55,11 +52,12 @@ class _ExactExtreme(ExactLaw):
         if limit not in self._open_limits:
             within = Fraction(self._side * (limit * N - M) >= 0)
             return as_asked(within, dps), as_asked(1 - within, dps)
-        seconds = self._seconds(limit)
-        allowed = self.max_seconds
-        if dps is not None and seconds > _QUICK_SECONDS:
-            allowed = allowed if allowed == math.inf else float(real("max_seconds", allowed, 0))
-            log = log_all_within(limit, self._side, M, N, dps + 2, min(seconds, allowed))
+        seconds = budget = self._seconds(limit)
+        if dps is not None and seconds > _costs.QUICK_SECONDS:
+            # The series gives up once it has cost as much as counting would, or as is allowed.
+            if self.max_seconds != math.inf:
+                budget = min(seconds, float(real("max_seconds", self.max_seconds, 0)))
+            log = log_all_within(limit, self._side, M, N, dps + 2, budget)
             if log is not None:
                 with precision(bits_for(dps) + 10) as context:
                     pair = context.exp(log), -context.expm1(log)

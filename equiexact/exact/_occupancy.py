@@ -6,6 +6,7 @@ from typing import Any
 
 from .._support.args import real, show, whole
 from .._support.limits import DEFAULT_MAX_SECONDS, check_work
+from . import _costs
 from ._collisions import FewCollisions
 from ._float_ranges import covers_collisions, covers_occupancy
 from ._integers import fraction
@@ -42,14 +43,16 @@ def _quickest(
     sieve: Sieve, dps: int | None, complement: bool
 ) -> tuple[float, FewCollisions | None]:
     """The predicted seconds, and the count of collisions if that is quicker than the sieve."""
+    few = _as_collisions(sieve, complement) if sieve.i == 0 else None
+    by_collisions = few.seconds(dps) if few else math.inf
+    if by_collisions < _costs.QUICK_SECONDS:
+        return by_collisions, few
     if dps is None:
-        seconds = sieve.count_seconds()
+        by_sieve = sieve.count_seconds()
     else:
         growth = sieve.growth()
-        seconds = sieve.rounded_seconds(growth, bits_for(dps) + _lost_bits(sieve, growth))
-    if sieve.i == 0 and (few := _as_collisions(sieve, complement)).seconds(dps) < seconds:
-        return few.seconds(dps), few
-    return seconds, None
+        by_sieve = sieve.rounded_seconds(growth, bits_for(dps) + _lost_bits(sieve, growth))
+    return (by_collisions, few) if by_collisions < by_sieve else (by_sieve, None)
 
 
 def _advice(sieve: Sieve, dps: int | None, max_seconds: float, complement: bool) -> str:

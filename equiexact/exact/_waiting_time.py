@@ -84,7 +84,7 @@ class ExactWaitingTime(ExactLaw):
         """The sum of the powers of the S mean waits, for `times` 1."""
         terms = _costs.capped(self.S)
         bits = terms * power * self.N.bit_length()
-        self._check(terms * (_costs.FRACTION_TERM + _costs.FRACTION_BIT * bits), "dps=")
+        self._check(_costs.fraction_sum_seconds(terms, bits), "dps=")
         return sum((Fraction(self.N, self.N - j) ** power for j in range(self.S)), Fraction(0))
 
     def _moment(self, which: int, dps: int | None) -> Any:
