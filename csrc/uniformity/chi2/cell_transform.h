@@ -13,6 +13,9 @@
 #include "base/fft.h"
 #include "base/lanes_complex.h"
 
+/* Half of the smallest common first-level cache. */
+#define CACHED_BYTES 16384
+
 /* exp(2 pi i turns/period) - 1 for whole turns below 2^53, which are reduced exactly. */
 LANES_INLINE phasor turn_less_one(lanes turns, double period)
 {
@@ -68,15 +71,21 @@ LANES_INLINE void butterfly(phasor *x, int64_t apart, ee_complex_array roots, in
     x[apart] = b, x[2 * apart] = c, x[3 * apart] = d;
 }
 
-/* ee_fft in every lane at once, with roots[j] = exp(2 pi i j/size). */
-static inline void fft_in_lanes(int64_t size, phasor *x, ee_complex_array roots)
+/* ee_fft in every lane at once, with roots[j step] = exp(2 pi i j/size). Each quarter of a long
+ * transform is finished while it is in the cache. */
+static void fft_in_lanes(int64_t size, phasor *x, ee_complex_array roots, int64_t step)
 {
-    int64_t block = size, step = 1;
+    int64_t block = size;
     for (; block >= 4; block /= 4, step *= 4) {
         for (phasor *start = x; start < x + size; start += block) {
             butterfly(start, block / 4, roots, 0, false);
             for (int64_t j = 1; j < block / 4; j++)
                 butterfly(start + j, block / 4, roots, j * step, true);
+        }
+        if ((size_t)size * sizeof *x > CACHED_BYTES) {
+            for (int quarter = 0; quarter < 4; quarter++)
+                fft_in_lanes(size / 4, x + quarter * (size / 4), roots, 4 * step);
+            return;
         }
     }
     for (phasor *pair = x; block == 2 && pair < x + size; pair += 2) {
@@ -140,7 +149,7 @@ static inline void transform_terms(const cell_counts *cell, int64_t transform, i
         phasor *slot = out + ((gap + j) & (size - 1));
         *slot = phasor_add(*slot, phasor_multiply(terms[j], splat_at(basis, j)));
     }
-    fft_in_lanes(size, out, roots);
+    fft_in_lanes(size, out, roots, 1);
 }
 
 #endif

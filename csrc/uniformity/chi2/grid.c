@@ -16,6 +16,8 @@
 /* Below this many cells, few rows are negligible. Empirical. */
 #define SKIPPING_CELLS 24
 
+/* From this many nodes on, a second way to fit a grid costs little beside the grid. */
+#define LARGE_GRID 4e6
 /* What setting up any grid costs. Empirical. */
 #define PIECE_WORK 2e5
 
@@ -34,16 +36,17 @@ static ee_range trimmed(const ee_cell_table *table, ee_range range, const ee_til
     return (ee_range){range.first + first, range.first + last};
 }
 
-typedef enum { DRAWS, SCORE } variable;
+/* draws - M, the score among samples with M draws, and the score among all. */
+typedef enum { DRAWS, SCORE, ANY_SCORE } variable;
 
 /* Chernoff's bound for a further tilt by `step`: beyond this, in the direction of the step, lies
- * less than exp(-depth) of draws - M, or of the score at M draws. */
+ * less than exp(-depth) of the tilted law. */
 static double extent_at(const ee_cell_table *table, const ee_piece *piece, variable of, double step)
 {
     const ee_tilt *tilt = &piece->tilt;
-    ee_tilt moved = of == SCORE
-                        ? ee_tilt_centred(table, &piece->band, tilt, tilt->theta + step, 0.5)
-                        : ee_tilt_at(table, &piece->band, tilt->s + step, tilt->theta, false);
+    double s = tilt->s + (of == DRAWS ? step : 0), theta = tilt->theta + (of == DRAWS ? 0 : step);
+    ee_tilt moved = of == SCORE ? ee_tilt_centred(table, &piece->band, tilt, theta, 0.5)
+                                : ee_tilt_at(table, &piece->band, s, theta, false);
     return (moved.log_mass - tilt->log_mass + piece->depth) / fabs(step);
 }
 
@@ -55,8 +58,8 @@ typedef struct {
  * else grows it while that gains 1%. */
 static extent extent_of(const ee_cell_table *table, const ee_piece *piece, variable of, int sign)
 {
-    double variance = of == SCORE ? ee_tilt_spread(&piece->tilt) : piece->tilt.draws_variance;
-    double mean = of == SCORE ? sign * piece->tilt.mean : 0;
+    double variance = of == DRAWS ? piece->tilt.draws_variance : ee_tilt_spread(&piece->tilt);
+    double mean = of == DRAWS ? 0 : sign * piece->tilt.mean;
     double step = sign * sqrt(2 * piece->depth / (variance + 1));
     double best = extent_at(table, piece, of, step), factor = 0.7;
     for (int trial = 0; trial < 60; trial++) {
@@ -73,12 +76,12 @@ static extent extent_of(const ee_cell_table *table, const ee_piece *piece, varia
     return (extent){best, fabs(step)};
 }
 
-/* Sets first_score and returns the number of rows. */
-static double fit_rows(const ee_cell_table *table, ee_piece *piece, double score)
+/* Sets first_score and returns the number of rows. The last score is the extent of `upper`. */
+static double fit_rows(const ee_cell_table *table, ee_piece *piece, double score, variable upper)
 {
     const ee_tilt *tilt = &piece->tilt;
     double first = fmax(0, floor(-extent_of(table, piece, SCORE, -1).distance));
-    double last = ceil(extent_of(table, piece, SCORE, 1).distance);
+    double last = ceil(extent_of(table, piece, upper, 1).distance);
     double rows = fmax(1, last - first + 1);
     if (tilt->theta != 0) {
         /* A score outside the tail may fold into it, where undoing the tilt damps it by
@@ -107,6 +110,18 @@ static double balance_draws(const ee_cell_table *table, ee_piece *piece, double 
     return fmax(above / (up.step + shift), below / (down.step - shift));
 }
 
+/* If no sample at all scores beyond the grid, undoing theta takes it out of the samples that fold
+ * in from other numbers of draws too. The columns then need cover only the law without theta. With
+ * a few large counts, that law is much the narrower. */
+static double columns_without_theta(const ee_cell_table *table, const ee_piece *piece, double score)
+{
+    ee_piece flat = *piece;
+    flat.tilt = ee_tilt_at(table, &piece->band, piece->tilt.s, 0, false);
+    flat.depth += flat.tilt.log_mass - ee_tilt_bound(&piece->tilt, score);
+    double up = extent_of(table, &flat, DRAWS, 1).distance;
+    return fmax(up, extent_of(table, &flat, DRAWS, -1).distance);
+}
+
 double ee_negligible_modulus(const ee_piece *piece, double n)
 {
     double level = -piece->depth - log1p(piece->tilt.high_cells);
@@ -128,10 +143,12 @@ static double near_columns(const ee_cell_table *table, const ee_piece *piece, co
                                : INFINITY;
 }
 
-/* Work is counted in instructions, as read off the loops. This finds one node of one range. */
+/* Work is counted in instructions, as read off the loops. This finds one node of one range. A stage
+ * of more than 2^8 nodes waits for memory. */
 static double transform_work(ee_range range, double size)
 {
-    return ee_range_size(range) > 0 ? 14 * (1 + ee_range_size(range) / size) + 6 * log2(size) : 0;
+    double stages = log2(size) + fmax(0, log2(size) - 8);
+    return ee_range_size(range) > 0 ? 14 * (1 + ee_range_size(range) / size) + 6 * stages : 0;
 }
 
 static double node_work(const ee_piece *piece, double size)
@@ -192,7 +209,8 @@ static double grid_work(const ee_cell_table *table, const ee_piece *piece, const
     double variance = mean * (1 + 2 * mean), exponent = fmin(2 * piece->depth / n, 20);
     double Q = exp(exponent), width = sqrt(expm1(2 * exponent) / (2 * variance + 1e-300));
     double rows = (double)piece->rows / 2 + 4;
-    double live_rows = fmin(rows, 8 + rows * width * fmax(1, Q / 2) / (TWO_PI / 2));
+    double live_share = n < SKIPPING_CELLS ? 1 : width * fmax(1, Q / 2) / (TWO_PI / 2);
+    double live_rows = fmin(rows, 8 + rows * live_share);
     double probes = fmin(rows - live_rows, 40 + 12 * sqrt(variance / scoring));
 
     double size = (double)piece->transform_size, nodes = size * (double)piece->transforms;
@@ -216,8 +234,15 @@ ee_piece ee_piece_fit(const ee_cell_table *table, ee_band band, const ee_tilt *t
 
     ee_piece piece = {.band = band, .depth = depth, .seconds = INFINITY};
     piece.tilt = ee_tilt_at(table, &band, tilt->s, tilt->theta, true);
-    double rows = fit_rows(table, &piece, score);
+    ee_piece other = piece;
+    double rows = fit_rows(table, &piece, score, SCORE);
     double columns = balance_draws(table, &piece, allowed_rise), *weights = scratch;
+    if (tilt->theta > 0 && rows * columns > LARGE_GRID) {
+        double other_rows = fit_rows(table, &other, score, ANY_SCORE);
+        double other_columns = fmax(1, columns_without_theta(table, &other, score));
+        if (other_rows * other_columns < rows * columns)
+            piece = other, rows = other_rows, columns = other_columns;
+    }
     ee_tilt_weights(table, band.low, &piece.tilt, weights);
     if (rows <= MAX_ROWS && piece.first_score < 0x1p52 &&
         fit_columns(table, &piece, weights, columns)) {

@@ -29,10 +29,11 @@ typedef struct {
     double band_rise;  /* how far above it the least bound of a band may lie */
     double theta_rise; /* up to where a weaker theta may raise that bound */
     double s_rise;     /* how much further a lower s may raise it */
+    double most_rise;  /* up to where both may raise it for a costly grid */
     double narrowest;  /* the width of a band that is not split, in standard deviations of a cell */
 } limits;
 
-static const limits USUAL = {32, 5, 2, 3, 0.5}, STRICT = {44, 1, -2, 0, 0.25};
+static const limits USUAL = {32, 5, 2, 3, 8, 0.5}, STRICT = {44, 1, -2, 0, -2, 0.25};
 
 typedef struct {
     const ee_cell_table *table;
@@ -46,18 +47,21 @@ typedef struct {
     ee_plan *plan;
 } planner;
 
-/* Half a step inside the tail, the saddle is finite even for the most extreme sample. */
-static double aim_of(const planner *p) { return p->score - 0.5 * p->side; }
-
 static double bound_of(const planner *p, const ee_tilt *tilt)
 {
-    return ee_tilt_bound(tilt, aim_of(p));
+    return ee_tilt_bound(tilt, p->score);
 }
 
+static double negligible_bound(const planner *p)
+{
+    return p->log_scale - p->limits->depth - ee_conditioning_depth(&p->table->law);
+}
+
+/* Half a step short of the tail, the saddle is finite even for the most extreme sample. */
 static ee_tilt saddle_of(const planner *p, const ee_band *band, const ee_tilt *start,
                          double negligible)
 {
-    return ee_tilt_saddle_from(p->table, band, start, p->side, aim_of(p), negligible,
+    return ee_tilt_saddle_from(p->table, band, start, p->side, p->score - 0.5 * p->side, negligible,
                                SEARCH_TOLERANCE);
 }
 
@@ -109,9 +113,28 @@ static ee_tilt weakened(const planner *p, const ee_band *band, const ee_tilt *sa
         double excess = bound_of(p, &tilt) - target;
         if (excess < 0.25)
             return tilt;
-        theta += excess / (aim_of(p) - tilt.mean);
+        theta += excess / (p->score - tilt.mean);
     }
     return *saddle;
+}
+
+/* A costly grid is worth trying under weaker tilts, which spend digits to narrow the law. */
+static ee_piece cheapest_piece(const planner *p, const ee_band *band, const ee_tilt *saddle)
+{
+    ee_piece best = {.seconds = INFINITY};
+    for (double rise = p->limits->theta_rise; rise <= p->limits->most_rise; rise += 3) {
+        double target = fmax(bound_of(p, saddle) + 0.5, p->log_scale + rise);
+        ee_tilt tilt = weakened(p, band, saddle, target);
+        double depth = bound_of(p, &tilt) - negligible_bound(p);
+        double s_rise = fmin(p->limits->s_rise, p->limits->most_rise - rise);
+        ee_piece piece = ee_piece_fit(p->table, *band, &tilt, p->score, depth, s_rise, p->scratch);
+        if (piece.seconds > best.seconds)
+            break;
+        best = piece;
+        if (best.seconds < EE_COSTLY_BODY_SECONDS)
+            break;
+    }
+    return best;
 }
 
 static double log_sum(double a, double b)
@@ -124,7 +147,7 @@ static double log_sum(double a, double b)
 static void cover(planner *p, const ee_band *band, const ee_tilt *start, double max_seconds)
 {
     ee_plan *plan = p->plan;
-    double negligible = p->log_scale - p->limits->depth - ee_conditioning_depth(&p->table->law);
+    double negligible = negligible_bound(p);
     ee_tilt saddle = saddle_of(p, band, start, negligible + 1);
     double bound = bound_of(p, &saddle);
     if (bound < negligible + 1) {
@@ -135,14 +158,7 @@ static void cover(planner *p, const ee_band *band, const ee_tilt *start, double 
     ee_band halves[2];
     bool splits = split(p, band, halves);
     bool usable = !splits || bound <= p->log_scale + p->limits->band_rise;
-    ee_piece piece = {.seconds = INFINITY};
-    if (usable) {
-        double target = fmax(bound + 0.5, p->log_scale + p->limits->theta_rise);
-        ee_tilt tilt = weakened(p, band, &saddle, target);
-        double depth = bound_of(p, &tilt) - negligible;
-        piece = ee_piece_fit(p->table, *band, &tilt, p->score, depth, p->limits->s_rise,
-                             p->scratch);
-    }
+    ee_piece piece = usable ? cheapest_piece(p, band, &saddle) : (ee_piece){.seconds = INFINITY};
     if (splits && piece.seconds > EE_SPLIT_BAND_SECONDS) {
         ee_plan before = *plan;
         double limit = fmin(max_seconds, plan->seconds + piece.seconds);

@@ -148,6 +148,9 @@ def _refuse(request: Request, M: int, S: int, seconds: float) -> NoReturn:
     if request.sizes:  # "auto" can only simulate
         smaller = f"only the number of occasions, {len(request.sizes)}"
         quicker = f"a smaller n_resamples, or {smaller}"
+    if math.isnan(seconds):  # the engine has no model of its cost
+        limit = f"max_seconds={request.max_seconds:g}"
+        raise WorkLimitError(f"{what} was not found within {limit}. Use {quicker}.")
     if request.max_seconds < seconds < math.inf:
         check_work(what, seconds, request.max_seconds, instead=quicker)
     raise WorkLimitError(f"{what} would not fit in memory. Use {smaller}.")
