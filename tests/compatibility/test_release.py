@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+import mpmath
 import numpy as np
 import pytest
 from released_objects import objects, public_names
@@ -43,7 +44,7 @@ def assert_same(old, new):
         np.testing.assert_allclose(old, new, rtol=1e-10)
     elif isinstance(new, np.ndarray):
         np.testing.assert_array_equal(old, new)
-    elif type(new).__name__ == "mpf":
+    elif isinstance(new, mpmath.mpf):
         assert float(old) == float(new)
     elif isinstance(new, BaseException):
         assert old.args == new.args
