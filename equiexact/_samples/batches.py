@@ -16,6 +16,7 @@ from .lookalikes import count_column, refuse_margin
 from .reduction import CountMatrix, Spectra, Totals, refuse_total
 from .spectrum import Spectrum
 from .tables import Table, as_table
+from .tables import given_names as given_names
 
 _NO_ORDER = "data must hold a count for each species in their order, which a Spectrum does not keep"
 
@@ -112,15 +113,6 @@ def _species_axis(axis: int, ndim: int) -> int:
     if not -ndim <= (index := whole("axis", axis, -math.inf)) < ndim:
         raise ValueError(f"axis {axis} is out of range for data with {ndim} dimension(s)")
     return index % ndim
-
-
-def given_names(names: Any) -> tuple[Any, ...] | None:
-    """None for the row numbers that pandas supplies where it was given no names."""
-    if names is None or (
-        is_a(names, "pandas", "RangeIndex") and names.start == 0 == names.step - 1
-    ):
-        return None
-    return tuple(names.tolist() if isinstance(names, np.ndarray) else names)
 
 
 def _from_table(table: Table, axis: int) -> Samples:

@@ -65,6 +65,15 @@ def as_table(name: str, data: Any) -> Table:
     raise TypeError(f"{name} must hold a count for each species, got {show(data)}")
 
 
+def given_names(names: Any) -> tuple[Any, ...] | None:
+    """None for the row numbers that pandas supplies where it was given no names."""
+    if names is None or (
+        is_a(names, "pandas", "RangeIndex") and names.start == 0 == names.step - 1
+    ):
+        return None
+    return tuple(names.tolist() if isinstance(names, np.ndarray) else names)
+
+
 def _from_array(name: str, data: Any, names: tuple[Any, ...] | None = None) -> Table:
     array = as_array(name, data)
     if array.ndim == 0:
