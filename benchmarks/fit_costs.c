@@ -57,14 +57,14 @@ static double recurrence(const ee_null *law, double score)
     return ee_recurrence_seconds(law, count);
 }
 
-/* The number of steps is estimated generously, so the prediction is for the steps allowed. */
+/* The number of steps is estimated generously, so the prediction is for the steps taken. */
 static double search(const ee_null *law, double score)
 {
-    double steps = 2e5;
+    double steps = 2e5, left = steps;
     ee_enumerator *self = ee_enumerator_new(law);
-    ee_status status = ee_enumerated_tail(self, EE_UPPER, score, steps, &watch, &tail);
+    ee_enumerated_tail(self, EE_UPPER, score, &left, &watch, &tail);
     ee_enumerator_free(self);
-    return status == EE_TOO_LARGE ? steps * EE_ENUMERATION_STEP_SECONDS : NAN;
+    return (steps - left) * EE_ENUMERATION_STEP_SECONDS;
 }
 
 static double sample(const ee_null *law, const int64_t *sizes)

@@ -40,7 +40,14 @@ size_t ee_test_law_bytes(const ee_test_law *self)
            (self->pairs ? ee_pairs_law_bytes(self->pairs) : 0);
 }
 
-/* Where ties leave the bound wide, few spectra carry the tail, and "auto" looks for them. */
+static bool has_few_repeats(const ee_null *law)
+{
+    double logarithm;
+    return ee_can_prune(law) && ee_expected_cells(law, law->least + 2, &logarithm) < EE_FEW_REPEATS;
+}
+
+/* Where ties leave the bound wide, or repeats are few, few spectra carry the tail. "auto" then
+ * looks for them. */
 static ee_status bounded_tail(ee_run *run, ee_side side, double score, ee_tail *tail)
 {
     bool is_auto = run->request->method == EE_AUTO;
@@ -49,7 +56,11 @@ static ee_status bounded_tail(ee_run *run, ee_side side, double score, ee_tail *
         return EE_NO_MEMORY;
     *run->seconds = NAN; /* this engine learns its cost only as it goes */
     ee_status status = ee_bounded_tail(run->bounder, side, score, max_seconds, run->watch, tail);
-    if (status == EE_INEXACT && is_auto)
+    if (is_auto && status == EE_TOO_LARGE && has_few_repeats(&run->test->law)) {
+        *tail = (ee_tail){0, 1};
+        status = EE_INEXACT;
+    }
+    if (is_auto && status == EE_INEXACT)
         status = ee_retry_by_enumeration(run, side, score, tail);
     return status == EE_INEXACT ? EE_OK : status;
 }

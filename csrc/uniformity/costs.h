@@ -52,6 +52,9 @@
 #define EE_SPLIT_BAND_SECONDS 1.5e-3
 /* A law whose body costs more is worth bounding first, and not worth a grid that may fall short. */
 #define EE_COSTLY_BODY_SECONDS 0.05
+/* A pruned search can finish a trial while fewer cells than this are expected two above their least
+ * count (empirical). */
+#define EE_FEW_REPEATS 1000
 /* For G on more cells, meeting in the middle fits no budget where a search does not (empirical). */
 #define EE_MAX_HALVED_CELLS 12
 /* From this mean count on, or this M, a bound is costly and the asymptotic law usually within 1%,

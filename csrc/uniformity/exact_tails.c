@@ -12,6 +12,8 @@
 
 #include "uniformity/costs.h"
 
+#define PRUNING_DEPTH 45.0
+
 static double spectrum_count(ee_test_law *test)
 {
     if (test->spectrum_count == 0)
@@ -43,7 +45,7 @@ static ee_status tail_from_spectra(ee_run *run, ee_side side, double score, doub
     }
     if (!run->enumerator && !(run->enumerator = ee_enumerator_new(law)))
         return EE_NO_MEMORY;
-    return ee_enumerated_tail(run->enumerator, side, score, max_steps, run->watch, tail);
+    return ee_enumerated_tail(run->enumerator, side, score, &max_steps, run->watch, tail);
 }
 
 /* Fourier sums lose digits where a tail consists of a few spectra, which are soon found. */
@@ -53,17 +55,23 @@ ee_status ee_retry_by_enumeration(ee_run *run, ee_side side, double score, ee_ta
     ee_enumerator *enumerator = ee_enumerator_new(&run->test->law);
     if (!enumerator)
         return EE_NO_MEMORY;
-    /* A few million branches of exp(-45) of the tail stay below 1e-12 of it. Where not even its
-     * size is known, it is taken to be at least exp(-55) of its bound. */
-    bool has_digits = tail->value > 2 * tail->error;
-    ee_enumerator_prune(enumerator, has_digits ? log(tail->value) - 45 : log(tail->error) - 100);
-    ee_tail found;
-    double seconds = fmin(EE_TRIAL_SECONDS, run->request->max_seconds);
-    ee_status status = ee_enumerated_tail(enumerator, side, score,
-                                          seconds / EE_ENUMERATION_STEP_SECONDS, run->watch, &found);
+    /* Even millions of branches that are pruned at exp(-PRUNING_DEPTH) of the tail stay below 1e-12
+     * of it. If its size is not known, each search gives a lower bound for the next. */
+    double level = log(tail->value > 2 * tail->error ? tail->value : tail->error) - PRUNING_DEPTH;
+    double steps = fmin(EE_TRIAL_SECONDS, run->request->max_seconds) / EE_ENUMERATION_STEP_SECONDS;
+    while (!ee_keeps_promise(*tail)) {
+        ee_tail found;
+        ee_enumerator_prune(enumerator, level);
+        if (ee_enumerated_tail(enumerator, side, score, &steps, run->watch, &found) != EE_OK)
+            break;
+        if (found.error < tail->error)
+            *tail = found;
+        double deeper = (found.value > 0 ? log(found.value) : level - PRUNING_DEPTH) - PRUNING_DEPTH;
+        if (deeper > level - 1 || !ee_can_prune(&run->test->law))
+            break;
+        level = deeper;
+    }
     ee_enumerator_free(enumerator);
-    if (status == EE_OK && found.error < tail->error)
-        *tail = found;
     return ee_keeps_promise(*tail) ? EE_OK : EE_INEXACT;
 }
 

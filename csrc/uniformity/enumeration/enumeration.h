@@ -16,12 +16,15 @@ typedef struct ee_enumerator ee_enumerator;
 ee_enumerator *ee_enumerator_new(const ee_null *law);
 void ee_enumerator_free(ee_enumerator *self);
 
+/* Pruning needs a sparse law, whose most even sample holds the least count. */
+static inline bool ee_can_prune(const ee_null *law) { return law->base == law->least; }
+
 /* From now on, upper tails leave out branches of probability below exp(log_negligible), and count
- * them as error. It has no effect unless the most even sample holds the least count. */
+ * them as error. It has no effect on a law that cannot be pruned. */
 void ee_enumerator_prune(ee_enumerator *self, double log_negligible);
 
-/* EE_TOO_LARGE if it has not finished within `max_steps`. */
-ee_status ee_enumerated_tail(ee_enumerator *self, ee_side side, double score, double max_steps,
+/* Takes the steps that it uses from `steps`, and gives EE_TOO_LARGE if they run out. */
+ee_status ee_enumerated_tail(ee_enumerator *self, ee_side side, double score, double *steps,
                              ee_watch *watch, ee_tail *tail);
 
 /* Every spectrum of a small law, by ascending score. */

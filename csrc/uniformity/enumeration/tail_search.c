@@ -14,12 +14,15 @@
 #include "uniformity/costs.h"
 #include "uniformity/enumeration/spectrum_weights.h"
 
-#define CLASS_SLOTS 8192
-#define MAX_MEMO_BITS 21
+#define CLASS_SLOTS 8192 /* a cache of classes, by excess */
+#define MAX_MEMO_BITS 21 /* 64 MB */
 #define MAX_MEMO_SLOTS ((size_t)1 << MAX_MEMO_BITS)
-#define MAX_DEPTH 400
+#define MAX_DEPTH 400       /* of the recursion, one level for each distinct count */
+#define NEGLIGIBLE_DEPTH 40 /* exp(-40) is a twentieth of a rounding */
+#define CLASSES_PER_STEP 6  /* that a bound goes through in the time of a step (empirical) */
 
-/* `cells` is counted by those `used`, as it may be beyond the whole numbers of a double. */
+/* What is left to place: `excess` draws above the least counts, at most `cap` in one cell. The cells
+ * are counted by those `used`, as their number may be beyond the whole numbers of a double. */
 typedef struct {
     double used, excess, cap;
 } state;
@@ -65,7 +68,7 @@ void ee_enumerator_free(ee_enumerator *self)
 
 void ee_enumerator_prune(ee_enumerator *self, double log_negligible)
 {
-    if (self->law.base == self->law.least)
+    if (ee_can_prune(&self->law))
         self->log_negligible = log_negligible;
 }
 
@@ -150,7 +153,9 @@ static bool add_term(log_sum *sum, double log_term)
     }
     double fall = sum->last - log_term;
     sum->last = log_term;
-    return log_term < sum->top - 40 && fall > 0 && log_term - log(fall) < sum->top - 40;
+    /* Later terms fall at least as fast, so they sum to less than this one over the fall. */
+    double negligible = sum->top - NEGLIGIBLE_DEPTH;
+    return log_term < negligible && fall > 0 && log_term - log(fall) < negligible;
 }
 
 static double log_of(log_sum sum) { return sum.scaled > 0 ? sum.top + log(sum.scaled) : -INFINITY; }
@@ -161,7 +166,9 @@ static bool halted(const ee_enumerator *self) { return self->steps_left < 0; }
  * from the numbers of cells and draws they are independent; the lowest two weigh at most e each. */
 static double log_bound(ee_enumerator *self, double cap, double limit)
 {
+    /* The tilt is the largest at which no class alone expects more than the limit. */
     double theta = limit > 0 ? 1e3 : 0, bound = 2;
+    self->steps_left -= cap / CLASSES_PER_STEP;
     for (double excess = 2; excess <= cap && theta > 0; excess++) {
         ee_count_class class = class_at(self, excess);
         theta = fmax(0, fmin(theta, (log(limit / class.score) - class.log_expected) / class.score));
@@ -210,8 +217,8 @@ static double weight_with_top(ee_enumerator *self, state at, double top, ee_side
         *whole &= inside;
         /* The least score rises with k, so later terms stay inside an upper tail, or outside a
          * lower one. */
-        bool spent = add_term(&sum, log_weight + term);
-        if (side == EE_UPPER ? spent && inside : term == -INFINITY)
+        bool negligible = add_term(&sum, log_weight + term);
+        if (side == EE_UPPER ? negligible && inside : term == -INFINITY)
             break;
         if (k < most)
             log_weight += class.log_expected - log(k + 1);
@@ -219,6 +226,7 @@ static double weight_with_top(ee_enumerator *self, state at, double top, ee_side
     return log_of(sum);
 }
 
+/* The log weight of a tail, as a sum over the largest remaining excess. */
 static double expand(ee_enumerator *self, state at, ee_side side, double limit)
 {
     double cells = self->law.cells - at.used;
@@ -238,14 +246,15 @@ static double expand(ee_enumerator *self, state at, ee_side side, double limit)
             break;
         bool inside;
         double term = weight_with_top(self, at, top, side, limit, &inside);
-        bool spent = add_term(&sum, term);
-        if (side == EE_UPPER ? spent && inside : term == -INFINITY)
+        bool negligible = add_term(&sum, term);
+        if (side == EE_UPPER ? negligible && inside : term == -INFINITY)
             break;
     }
     self->depth--;
     return log_of(sum);
 }
 
+/* The log weight of all completions of `at`. */
 static double whole_weight(ee_enumerator *self, state at)
 {
     double cells = self->law.cells - at.used;
@@ -263,7 +272,8 @@ static double whole_weight(ee_enumerator *self, state at)
     return log_weight;
 }
 
-/* The log weight of the completions of `at` whose score is `limit` or beyond. */
+/* The log weight of the completions of `at` whose score is `limit` or beyond. `whole` says
+ * whether that is all of them. */
 static double weight_beyond(ee_enumerator *self, state at, ee_side side, double limit, bool *whole)
 {
     bool stops = ee_watch_stops(self->watch, EE_ENUMERATION_STEP_SECONDS);
@@ -281,19 +291,20 @@ static double weight_beyond(ee_enumerator *self, state at, ee_side side, double 
     return *whole ? whole_weight(self, at) : expand(self, at, side, limit);
 }
 
-ee_status ee_enumerated_tail(ee_enumerator *self, ee_side side, double score, double max_steps,
+ee_status ee_enumerated_tail(ee_enumerator *self, ee_side side, double score, double *steps,
                              ee_watch *watch, ee_tail *tail)
 {
     double excess = self->law.draws - self->law.least * self->law.cells;
     double limit = score - side * ee_tie_width(&self->law, score);
     state start = {0, excess, ee_largest_count(&self->law) - self->law.least};
     bool whole;
-    self->steps_left = max_steps;
+    self->steps_left = *steps;
     self->watch = watch;
     double log_total = weight_beyond(self, start, EE_UPPER, -INFINITY, &whole);
     self->log_floor = side == EE_UPPER ? log_total + self->log_negligible : -INFINITY;
     self->pruned = 0;
     *tail = ee_tail_of_weights(weight_beyond(self, start, side, limit, &whole), log_total);
     tail->error += exp(log(self->pruned) + self->log_negligible);
+    *steps = self->steps_left;
     return halted(self) ? EE_TOO_LARGE : EE_OK;
 }
