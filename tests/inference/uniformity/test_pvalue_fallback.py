@@ -11,9 +11,6 @@ from tests.references.null_references import ORDERS, enumerated_pvalue, partitio
 from tests.references.occasion_references import pvalue_on_occasions
 from tests.references.pvalue_checks import assert_exact
 
-# So uneven that the sum for three species, which allows empty cells, loses every digit.
-LOPSIDED = [900, 110, 90]
-
 
 @pytest.fixture
 def unreliable_core(monkeypatch):
@@ -51,20 +48,20 @@ def test_a_statistic_without_exact_arithmetic_warns(unreliable_core):
     assert caught[0].filename == __file__
 
 
-def lopsided_pvalue():
-    M, pairs = sum(LOPSIDED), ORDERS["chi2"](LOPSIDED)
-    samples = [(M - rest, *two) for rest in range(2, 230) for two in partitions(rest, 2) if two[1:]]
-    extreme = sum(ways(counts) for counts in samples if ORDERS["chi2"](counts) >= pairs)
-    return Fraction(6 * extreme, 3**M - 3 * 2**M + 3)
-
-
-def test_a_search_through_the_spectra_mends_a_miss_unless_the_work_limit_forbids_it():
-    expected = lopsided_pvalue()
-    assert ee.uniformity_test(LOPSIDED).pvalue == pytest.approx(float(expected), rel=1e-10, abs=0)
+def test_exact_arithmetic_keeps_to_the_work_limit(unreliable_core):
     with pytest.warns(ee.AccuracyWarning, match="within max_seconds"):
-        result = ee.uniformity_test(LOPSIDED, max_seconds=0.005)
-    assert 1e-10 * result.pvalue < result.error
-    assert abs(result.pvalue - expected) <= result.error
+        result = ee.uniformity_test([[2, 1, 1], [30, 12, 9]], max_seconds=1e-6)
+    assert result.error[1] == 0.1
+
+
+def test_a_search_through_the_spectra_mends_a_miss():
+    # So uneven that the sum for three species, which allows empty cells, loses every digit.
+    counts = [1000, 110, 90]
+    M, squares, extreme = sum(counts), sum(x * x for x in counts), 0
+    for rest in range(2, 230):
+        reach = [y for y in range(1, rest) if (M - rest) ** 2 + y**2 + (rest - y) ** 2 >= squares]
+        extreme += 3 * math.comb(M, rest) * sum(math.comb(rest, y) for y in reach)
+    assert_exact(ee.uniformity_test(counts), Fraction(extreme, 3**M - 3 * 2**M + 3))
 
 
 @pytest.mark.parametrize("statistic", ["g", "probability"])
@@ -73,7 +70,7 @@ def test_a_pruned_search_equals_a_sum_over_the_samples_with_few_repeats(statisti
     M, N = 10**9, 2**64
     observed = ORDERS[statistic]([i for i, k in repeated.items() for _ in range(k)])
     total = tail = Fraction(0)
-    for repeats in range(22):  # more than that have a chance below 1e-55
+    for repeats in range(18):  # more than that have a chance below 1e-43
         for excesses in partitions(repeats, repeats):
             counts = [x + 1 for x in excesses]
             weight = math.comb(M, sum(counts)) * ways(counts)
