@@ -60,7 +60,7 @@ def overview(
                 "ha": "right",
                 "va": "center",
             }
-            left.annotate(_short(names[most]), (M[most], cv[most]), **place, **_LITERAL)
+            left.annotate(f"sample {_short(names[most])}", (M[most], cv[most]), **place, **_LITERAL)
         end_at(left, 0)
     undefined = np.count_nonzero(np.isnan(cv))
     left.set_title("Unevenness" + (f" (none for {undefined:,})" if undefined else ""))
