@@ -17,7 +17,7 @@
 #define EE_TOP_UP_VARIATE_SECONDS 1.2e-08 /* a tabled count or an added draw, when topping up */
 #define EE_SPLIT_VARIATE_SECONDS 3.0e-07  /* a binomial variate with a law of its own */
 #define EE_RECORD_SECONDS 1.3e-08         /* a record, when sampling occasion by occasion */
-#define EE_FOURIER_SECONDS 1.0e-10        /* an instruction for one row of a Fourier grid */
+#define EE_FOURIER_SECONDS 5.0e-11        /* an instruction for one row of a Fourier grid */
 #define EE_RECURRENCE_TERM_SECONDS 3e-10  /* a term of the recurrence for few repeats */
 
 /* Budgets, which are policy. "auto" aims to answer within 2 s, and may try an exact method before
@@ -33,6 +33,7 @@
  * guard against a failure of the model. */
 #define EE_PROMISED_DRAWS 1000
 #define EE_PROMISED_REPEATS 500
+#define EE_PROMISED_FEW_SPECIES_DRAWS 20000
 #define EE_PROMISED_SECONDS 10.0
 /* An enumeration often takes far fewer steps than estimated, so it is tried before a refusal,
  * and on a tail that another engine could not pin down. */

@@ -141,12 +141,15 @@ static ee_status other_tail(ee_run *run, ee_side side, double score, double max_
     return tail_from_spectra(run, side, score, max_seconds, tail);
 }
 
-/* With N known, samples of one score can differ in S. All that could be sparse are included. */
 static bool is_promised(const ee_null *law, double score)
 {
+    /* With N known, samples of one score can differ in S. All that could be sparse are included. */
     double most_pairs = EE_PROMISED_REPEATS * (EE_PROMISED_REPEATS + 1) / 2;
     bool sparse = law->draws - law->cells <= EE_PROMISED_REPEATS && score <= most_pairs;
-    return law->statistic == EE_CHI2 && (law->draws <= EE_PROMISED_DRAWS || sparse);
+    /* This line lies a little above the chi2 at which p = 1e-12, for up to 20 cells. */
+    bool few = law->cells <= EE_FEW_SPECIES && law->draws <= EE_PROMISED_FEW_SPECIES_DRAWS &&
+               ee_statistic_of(law, score) <= 60 + 2.5 * law->cells;
+    return law->statistic == EE_CHI2 && (law->draws <= EE_PROMISED_DRAWS || sparse || few);
 }
 
 static double auto_budget(const ee_null *law, double score)
