@@ -2,7 +2,7 @@
 """Streaming counts of labels and of words in sequences, and rows of counts."""
 
 cimport cython
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 import os
@@ -99,7 +99,7 @@ cdef class Tally:
         """Give the labels, each followed by a zero byte, and their counts; then forget them."""
         labels = PyBytes_FromStringAndSize(NULL, self.tally.key_bytes + self.tally.size)
         counts = np.empty(self.tally.size, np.int64)
-        cdef char *keys = PyBytes_AS_STRING(labels)
+        cdef char *keys = PyBytes_AsString(labels)
         cdef int64_t[::1] view = counts
         if self.tally.size:
             with nogil:

@@ -38,6 +38,8 @@ class Sample(Spectrum):
         Every count in the order of the file, zeros too; None if the file is a spectrum.
     labels : tuple of str or None
         The label of each of ``counts``; None if the file has no labels.
+    tallied : bool
+        Whether ``labels`` are only in order of first appearance, as for one observation a row.
     occasions : tuple of int or None
         For capture histories and incidence data, the number of species seen on each occasion.
     reading : str
@@ -57,6 +59,7 @@ class Sample(Spectrum):
     species: Mapping[str, int] | None
     reading: str
     notes: tuple[str, ...]
+    tallied: bool = False
     occasions: tuple[int, ...] | None = None
     _unlabelled_counts: NDArray[np.int64] | None = None
 
@@ -131,24 +134,19 @@ def shown_notes(text: Text) -> tuple[str, ...]:
 
 
 def make_samples(
-    text: Text,
-    data: Mapping[str, Counted],
-    reading: str,
-    occasions: tuple[int, ...] | None = None,
+    text: Text, data: Mapping[str, Counted], reading: str, **attributes: object
 ) -> dict[str, Sample]:
-    """Wrap the samples of one file, which share its reading and notes."""
-    shared = {"reading": reading, "notes": shown_notes(text), "occasions": occasions}
+    """Wrap the samples of one file, which share its reading, notes and other ``attributes``."""
+    shared = {"reading": reading, "notes": shown_notes(text), **attributes}
     samples = {name: _sample(counted, {"name": name, **shared}) for name, counted in data.items()}
     if not any(sample.M for sample in samples.values()):
         raise text.error("the file holds no count above zero")
     return samples
 
 
-def make_sample(
-    text: Text, data: Counted, reading: str, occasions: tuple[int, ...] | None = None
-) -> Sample:
+def make_sample(text: Text, data: Counted, reading: str, **attributes: object) -> Sample:
     """Wrap the only sample of a file."""
-    return make_samples(text, {text.name: data}, reading, occasions)[text.name]
+    return make_samples(text, {text.name: data}, reading, **attributes)[text.name]
 
 
 def distinct_names(names: list[str], notes: list[str]) -> list[str]:

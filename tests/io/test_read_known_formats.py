@@ -37,6 +37,7 @@ FILES = [
     ("lottery.csv", "--column 2 --split space", "9/6", "--input incidence"),
     ("ragged.txt", "", "14/3 14/5", ""),
     ("r_table_printed.txt", "", "45/4", "--input spectrum"),
+    ("picard.metrics", "", "100/80", "not tested"),
 ]
 
 
@@ -203,6 +204,7 @@ KINDS = {
     "MiXCR 1": (tabs("Clone count | Clone fraction | AA. Seq. CDR3 / 4 | 0.6 | CAF / 3 | 0.4 | CAF"), {}, "7/2"),
     "VDJtools": (tabs("#count | freq | cdr3nt | VEnd / 4 | 0.6 | TGT | 9 / 3 | 0.4 | TGT | 9"), {}, "7/2"),
     "shared": (tabs("label | Group | numOtus | Otu1 | Otu2 | Otu3 / " + SHARED).replace("\n", "\t\n"), {}, "6/2 6/3"),
+    "shared, an OTU ignored": (tabs("label | Group | numOtus | a | b | c / " + SHARED), {"ignore": "a"}, "1/1 4/2"),
     "shared, old": (tabs(SHARED), {}, "6/2 6/3"),
     "shared, two clusterings": (tabs("label | Group | numOtus | a | b | c / " + SHARED + " / 0.05 | A | 2 | 5 | 1 / 0.05 | B | 2 | 4 | 2"), {}, "6/2 6/3 6/2 6/2"),
     "rabund, two clusterings": (tabs("unique | 4 | 2 | 2 | 1 | 1 / 0.03 | 2 | 5 | 1"), {}, "6/4 6/2"),
@@ -220,6 +222,9 @@ KINDS = {
     "ragged, commas": ("site,counts\nNorth pond,9,4,1\nSouth,7,3,2,1,1\n", {}, "14/3 14/5"),
     "ragged, spaces in names": ("North pond 9 4 1\nSouth 7 3 2 1 1\n", {}, "14/3 14/5"),
     "ragged, padded": ("North,9,4,1,,\nSouth,7,3,2,1,1\n", {"samples": "rows"}, "14/3 14/5"),
+    "not ragged: uniq -c": ("      4 1 2 3\n      3 1 2\n", {"input": "counts"}, "7/2"),
+    "not ragged: a number in a label": ("a 4\nb 3\nc 1 2 5\n", {}, "12/3"),
+    "not ragged: years as names": (",2019,2020\n1,4,3\n2,1,0\n", {"samples": "rows"}, "7/2 1/1"),
     "ragged, like mothur's in one row": ("North 3 4 1 2\nSouth 7 3 2 1 1\n", {}, "10/4 14/5"),
 }  # fmt: skip
 
@@ -250,6 +255,7 @@ def test_known_formats(text, options, expected):
         ("sgrna\tGene\tcontrol_count\ttreatment_count\na\tA\t1\t2\n", {}, "MAGeCK's summary"),
         ("C\tread1\t562\t150\t562:116\nU\tread2\t0\t150\t0:116\n", {}, "each read"),
         ("label\tnumOtus\tOtu1\tOtu2\n0.03\t2\ts1,s2\ts3\n", {}, "mothur's list"),
+        (" [1] 3 5 7 1\n [5] 1 2\n", {}, "R's printed vector"),
         ("@HD\tVN:1.6\n@SQ\tSN:c\tLN:9\n", {}, "SAM"),
         ('{\n "wren": 3,\n "tit": 4\n}\n', {}, "JSON, but not BIOM"),
         (b"X\n\0\0\0\3\0\4\3\1", {}, "R data"),

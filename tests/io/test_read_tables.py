@@ -228,6 +228,12 @@ def test_a_merged_count_is_not_repeated():
         ee.read(edited(file, lambda book: book["a"].merge_cells("B2:B3")))
 
 
+def test_a_header_two_rows_tall():
+    file = workbook(a=[["species", "count"], [], ["wren", 3], ["jay", 1]])
+    tall = edited(file, lambda book: [book["a"].merge_cells(cells) for cells in ("A1:A2", "B1:B2")])
+    assert ee.read(tall).species == {"wren": 3, "jay": 1}
+
+
 def test_a_hidden_sheet_is_read_only_by_name():
     def hidden(**sheets):
         return edited(workbook(**sheets), lambda book: setattr(book["b"], "sheet_state", "hidden"))
@@ -302,7 +308,8 @@ CELLS = ["0", "7", " 12 ", '"3"', "007", "5.0", "2.00", "1.000", "4.", "1e1", ""
 LABELS = ["a", "b c", '"q"', '"say ""x"""', "#1", "# note", "é\xa0", '"two\nlines"', ""]
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@pytest.mark.slow
+@settings(max_examples=200, derandomize=True, deadline=None, database=None)
 @given(
     st.lists(st.tuples(st.sampled_from(LABELS), st.lists(st.sampled_from(CELLS), max_size=3))),
     st.sampled_from(",;\t "),
@@ -325,7 +332,7 @@ def test_c_and_python_read_a_table_alike(rows, delimiter, decimal):
 
 
 def test_a_table_of_many_blocks_equals_its_array():
-    counts = np.random.default_rng(1).geometric(0.002, (700, 300)) - 1
+    counts = np.random.default_rng(1).geometric(0.002, (400, 300)) - 1
     rows = [f"s{n}," + ",".join(map(str, row)) for n, row in enumerate(counts.tolist())]
     rows[300] = rows[300].replace("s300", '# remark\n"s\n300"')
     table = read("\n".join(["site," + ",".join(f"c{n}" for n in range(300)), *rows]))

@@ -15,6 +15,7 @@ def test_counts_keep_their_zeros_and_order():
     sample = read("3\n0\n1\n", "counts")
     assert (sample.labels, sample.counts.tolist()) == (None, [3, 0, 1])
     assert read("1 3\n2 1\n", "spectrum").counts is None
+    assert (sample.tallied, read("a\nb\na\n").tallied) == (False, True)
 
 
 @pytest.mark.parametrize(

@@ -59,8 +59,8 @@ FORMATS = (
     Format("a featureCounts table", genes.is_featurecounts, genes.read_featurecounts),
     Format("a MAGeCK count table", genes.is_mageck, genes.read_mageck),
     Format("STAR's gene counts", genes.is_star, genes.read_star),
-    Format("a Kraken report", kraken.is_report, kraken.read_report, options=(*_COLUMNS, "rank")),
     Format("a Bracken table", kraken.is_bracken, kraken.read_bracken, options=(*_COLUMNS, "rank")),
+    Format("a Kraken report", kraken.is_report, kraken.read_report, options=(*_COLUMNS, "rank")),
     Format("a report by lineage", kraken.is_mpa, kraken.read_mpa, options=(*_COLUMNS, "rank")),
     Format(
         "an AIRR table",

@@ -16,17 +16,15 @@ from .head import Head, named, read_columns
 
 # Molecules come before reads, since the reads of one molecule are not independent draws.
 _MOLECULES = ("uniquemoleculecount", "uniqueumicount", "uniquetagcountumi")
-_READS = ("readcount", "clonecount", "clone count", "clones", "count", "#count")
-_AIRR_COUNTS = ("umi_count", "duplicate_count")
+_READS = ("readcount", "clonecount", "clones", "count")
+_AIRR_COUNTS = ("umicount", "duplicatecount")
 _CLONE_HEADERS = (
-    ("clonecount", "clonefraction"),  # MiXCR 2 and 3
+    ("clonecount", "clonefraction"),  # MiXCR 1 to 3
     ("readcount", "readfraction"),  # MiXCR 4
-    ("clone count", "clone fraction"),  # MiXCR 1
     ("cloneid", "clonecount"),
     ("cloneid", "readcount"),
-    ("clones", "proportion", "cdr3.aa"),  # immunarch
+    ("clones", "proportion", "cdr3aa"),  # immunarch
     ("count", "freq", "cdr3nt"),  # VDJtools
-    ("#count", "freq", "cdr3nt"),
 )
 
 
@@ -42,14 +40,12 @@ def read_clone_table(head: Head) -> Result:
         head.text.notes.append(
             f"Counted molecules; {option('column', grid.name(reads))} counts reads."
         )
-    # MiXCR numbers the clones of each export afresh, so its numbers cannot merge rows either.
     return read_columns(grid, None, [reads if molecules is None else molecules], head.options)
 
 
 def is_airr(head: Head) -> Row | None:
-    if head.header_with("v_call", "j_call", "duplicate_count"):
-        return head.header_with("v_call", "j_call")
-    return head.header_with("sequence_id", "v_call") or head.header_with("junction", "v_call")
+    marks = ("sequenceid", "junction", "duplicatecount")
+    return next(filter(None, (head.header_with("vcall", mark) for mark in marks)), None)
 
 
 def _filled(grid: Grid, *names: str) -> int | None:
@@ -62,23 +58,23 @@ def _airr_columns(head: Head, grid: Grid) -> tuple[list[int], int | None, int | 
     """Give the columns that define a clonotype (none for a row each), its count, and its cell."""
     options = head.options
     labels = list(map(grid.find, options.label_columns))
-    count, cell = _filled(grid, *_AIRR_COUNTS), _filled(grid, "cell_id")
+    count, cell = _filled(grid, *_AIRR_COUNTS), _filled(grid, "cellid")
     if options.column is not None and grid.find(options.column) in grid.textual:
         labels.append(grid.find(options.column))
     elif options.column is not None:
         count, cell = grid.find(options.column), None
     if cell is not None:
         count = None  # It is the molecules within a cell.
-    if not labels and (clone := _filled(grid, "clone_id")) is not None:
+    if not labels and options.column is None and (clone := _filled(grid, "cloneid")) is not None:
         labels = [clone]
     if not labels and count is None:
-        junction = _filled(grid, "junction", "cdr3", "junction_aa", "cdr3_aa")
+        junction = _filled(grid, "junction", "cdr3", "junctionaa", "cdr3aa")
         if junction is None or cell is not None:
             raise head.text.error(
                 "the AIRR table assigns no clone_id; name the columns that define a clonotype "
                 f"with {option('label_column')}"
             )
-        genes = (_filled(grid, "v_call"), _filled(grid, "j_call"))
+        genes = (_filled(grid, "vcall"), _filled(grid, "jcall"))
         labels = [junction, *(column for column in genes if column is not None)]
     return labels, count, cell
 
@@ -87,7 +83,7 @@ def read_airr(head: Head) -> Result:
     """A row is a sequence. Cells are counted if the file has them, else copies, else rows."""
     text, grid = head.text, head.grid(is_airr(head))
     labels, count, cell = _airr_columns(head, grid)
-    sample = _filled(grid, "repertoire_id", "sample_id")
+    sample = _filled(grid, "repertoireid", "sampleid")
     if head.options.sample_column is not None:
         sample = grid.find(head.options.sample_column)
     tallies: dict[str, Counter[str]] = defaultdict(Counter)
@@ -116,4 +112,4 @@ def read_airr(head: Head) -> Result:
         name or "unnamed": Species(list(tally), np.array(list(tally.values()), np.int64))
         for name, tally in tallies.items()
     }
-    return head.samples(data, f"{clonotypes}, counting {unit}")
+    return head.one_or_table(data, f"{clonotypes}, counting {unit}")

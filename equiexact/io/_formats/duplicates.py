@@ -11,6 +11,7 @@ import re
 from typing import NamedTuple
 
 from ..._samples.summary import Summary
+from .._layout.vocabulary import plain
 from .._messages import plural, quote
 from .._readers.body import count_in
 from .._sample import Result, distinct_names, shown_notes
@@ -24,7 +25,7 @@ _MARKDUP_SINGLES = ("SINGLE", "DUPLICATE SINGLE", "DUPLICATE SINGLE OPTICAL")
 # One pattern serves text and JSON. Early versions wrote two fields on a line, without colons.
 _MARKDUP_FIELD = re.compile(r'(?:^|(?<=[{,\d]))\s*"?([A-Z][A-Z _]*[A-Z])"?:? *(\d{1,18})\b', re.M)
 _MARKDUP_GROUP = re.compile(r'"?READ GROUP"?: *"?([^"\n]*)')
-_MARKDUP = re.compile(r'\bEXAMINED"?:? *\d+,?\s*"?PAIRED"?:? *\d')
+_MARKDUP = re.compile(r'(?:^\s*|[{,] *)"?DU(?:PL|LP)ICATE PAIR"?:? *\d', re.M)
 
 
 class _Reads(NamedTuple):
@@ -82,7 +83,7 @@ def _summaries(head: Head, libraries: list[_Library], reads_in_a_pair: int) -> R
 
 
 def is_picard(head: Head) -> Row | None:
-    return head.header_with(*map(str.lower, _PICARD_PAIRS[:2]))
+    return head.header_with(*map(plain, _PICARD_PAIRS[:2]))
 
 
 def read_picard(head: Head) -> Result:
@@ -106,13 +107,13 @@ def read_picard(head: Head) -> Result:
 
 
 def is_markdup(head: Head) -> bool:
-    return _MARKDUP.search(head.start) is not None
+    return "ICATE PAIR" in head.start and _MARKDUP.search(head.start) is not None
 
 
 def _markdup_libraries(head: Head, name: str, part: str) -> list[_Library]:
     blocks: list[dict[str, int]] = []
     for field, number in _MARKDUP_FIELD.findall(part):
-        if field == "READ" or not blocks:
+        if not blocks or field in blocks[-1]:
             blocks.append({})
         blocks[-1][field.replace("DULPICATE", "DUPLICATE")] = int(number)  # sic, in early versions
     libraries = []

@@ -5,24 +5,23 @@ from __future__ import annotations
 import re
 
 from .._layout.grid import Grid
-from .._layout.vocabulary import names_metadata, names_sample
+from .._layout.vocabulary import names_label, plain
 from .._messages import option
 from .._sample import Result
 from .._text.delimited import Row, split_line
-from .._text.numbers import is_number
-from .head import Head, named, read_columns
+from .._text.numbers import is_missing, is_number
+from .head import Head, named, read_columns, trimmed
 
 _COORDINATES = ("chr", "start", "end", "strand", "length")
-_STRANDS = ("unstranded", "stranded_first", "stranded_second")  # as the GDC heads STAR's columns
+_STRANDS = ("unstranded", "strandedfirst", "strandedsecond")  # as the GDC heads STAR's columns
 _NO_GENE = re.compile(r'"?(?:__no_feature|no_feature|N_noFeature|_lowaqual)\b')
 
 
-def _numbers_after(grid: Grid, column: int) -> list[int]:
-    """Give the columns of counts beyond ``column``, passing over any added annotation."""
-    after = [c for c in grid.columns if c > column and not names_metadata(grid.name(c))]
-    numeric = [c for c in after if c in grid.numeric]
-    # Text between counts is a fault, which the reader will name.
-    return [c for c in after if numeric and numeric[0] <= c <= numeric[-1]]
+def _counts_beside(grid: Grid, *annotation: str) -> list[int]:
+    """Give the other columns of numbers. Text between them is a fault, for the reader to name."""
+    others = [column for column in grid.columns if plain(grid.name(column)) not in annotation]
+    numeric = [c for c in others if c in grid.numeric and not grid.is_row_number(c)]
+    return [column for column in others if numeric and numeric[0] <= column <= numeric[-1]]
 
 
 def is_featurecounts(head: Head) -> Row | None:
@@ -32,7 +31,7 @@ def is_featurecounts(head: Head) -> Row | None:
 def read_featurecounts(head: Head) -> Result:
     """Geneid, five columns of coordinates, any extra attributes, then a column for each file."""
     grid = head.grid(is_featurecounts(head))
-    values = _numbers_after(grid, named(grid, "length") or 0)
+    values = _counts_beside(grid, "geneid", *_COORDINATES)
     # Attributes may be numbers too, but they are not named like files of alignments.
     files = [c for c in values if re.search(r"\.(bam|sam|cram)\b", grid.name(c), re.IGNORECASE)]
     values = [c for c in values if not files or c >= files[0]]
@@ -46,15 +45,15 @@ def is_mageck(head: Head) -> Row | None:
 def read_mageck(head: Head) -> Result:
     """The guide, its gene, then a column for each sample. The species are the guides."""
     grid = head.grid(is_mageck(head))
-    last_name = max(named(grid, "sgrna") or 0, named(grid, "gene") or 0)
-    return read_columns(grid, named(grid, "sgrna"), _numbers_after(grid, last_name), head.options)
+    values = _counts_beside(grid, "sgrna", "gene")
+    return read_columns(grid, named(grid, "sgrna"), values, head.options)
 
 
 def is_star(head: Head) -> Row | None:
     """Find the start of one sample's ReadsPerGene.out.tab, whose columns share the unmapped."""
     if header := head.header_with(*_STRANDS):
         return header
-    for row in head.rows[:3]:
+    for row in trimmed(head.rows[:3]):
         cells = row.cells
         if cells[0] == "N_unmapped" and len(cells) == 4 and len(set(cells[1:])) == 1:
             return row
@@ -83,7 +82,7 @@ def is_htseq(head: Head) -> list[str] | None:
     HTSeq and DEXSeq write such rows last. They come first in a table that was sorted, or joined
     from STAR's.
     """
-    rows = head.rows[len(head.rows) // 2 :]
+    rows = trimmed(head.rows[len(head.rows) // 2 :])
     if head.wants_labels or not rows or len({row.cells[0] for row in rows}) < len(rows):
         return None
     if not all(len(row.cells) > 1 and is_number(row.cells[-1]) for row in rows):
@@ -95,13 +94,13 @@ def is_htseq(head: Head) -> list[str] | None:
 def read_htseq(head: Head) -> Result:
     """The gene, any added attributes, then a column for each file; newer versions may head them."""
     no_gene = is_htseq(head) or []
-    full = (row for row in head.rows if len(row.cells) > 1 and row.cells[-1])
-    first = next(full, head.rows[0])
+    below_titles = (r for r in head.rows if r.cells[1:] and (r.cells[-1] or " " not in r.cells[0]))
+    first = next(below_titles, head.rows[0])
     has_header = head.options.header
     if has_header is None:
-        corner = first.cells[0].lower()
-        is_named = corner in ("", "gene", "gene_id", "geneid", "id") or names_sample(corner)
-        has_header = is_named or not is_number(first.cells[-1])
+        corner, last = first.cells[0], trimmed([first])[0].cells[-1]
+        is_name = last != corner and not (is_number(last) or is_missing(last))
+        has_header = is_name or not corner or names_label(corner)
     grid = head.grid(first, has_header=has_header)
     # An attribute such as the exon's number may be a number, but is empty in the bookkeeping.
     values = [c for c in grid.columns[1:] if c < len(no_gene) and is_number(no_gene[c])]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
 from .._layout.column_roles import Roles
 from .._layout.grid import Grid, grid_at
 from .._layout.unknown_cells import settle_unknown_cells
+from .._layout.vocabulary import plain
 from .._messages import option, quote_all
 from .._options import Options
 from .._readers.counts import read_counts
@@ -30,7 +31,7 @@ _LINES = 200
 
 
 class Head:
-    """A file that is yet to be read; nothing here but the last three methods uses any of it up.
+    """A file that is yet to be read; only `every_row` and `grid` use any of it up.
 
     ``name`` is that of the format, once one has recognised the file.
     """
@@ -47,10 +48,8 @@ class Head:
 
     @cached_property
     def delimiter(self) -> str:
-        declared, given = declared_delimiter(self.text), self.options.delimiter
-        if declared and (self.text.dialect.name or not given):
-            return declared
-        return given or likely_delimiter(head_lines(self.text, _LINES)) or WHITESPACE
+        declared = declared_delimiter(self.text, self.options.delimiter)
+        return declared or likely_delimiter(head_lines(self.text, _LINES)) or WHITESPACE
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -71,18 +70,15 @@ class Head:
         cells = [cell for row in self.rows[1:] for cell in row.cells[column : column + 1] if cell]
         return 2 * sum(map(is_number, cells)) < len(cells)
 
+    @cached_property
+    def _possible_headers(self) -> list[tuple[Row, set[str]]]:
+        # Passing over the rows that start with numbers saves time in a wide table.
+        rows = [row for row in self.rows if sum(map(is_number, row.cells[:3])) < 2]
+        return [(row, set(map(plain, row.cells))) for row in rows]
+
     def header_with(self, *names: str) -> Row | None:
-        """Find a row that holds all of ``names``, which are in lower case."""
-        for row in self.rows:
-            if (
-                len(row.cells) >= len(names)
-                and is_number(row.cells[-1])
-                and row is not self.rows[0]
-            ):
-                continue  # Passing over the rows of a wide table saves time.
-            if set(names).issubset(map(str.lower, row.cells)):
-                return row
-        return None
+        """Find a row that holds all of ``names``, which are spelt as `plain` gives them."""
+        return next((row for row, found in self._possible_headers if found.issuperset(names)), None)
 
     def every_row(self) -> Iterator[Row]:
         """Yield the rows of the whole file, however many cells each has."""
@@ -95,22 +91,42 @@ class Head:
         grid.origin = self.name
         return grid
 
-    def samples(self, data: Mapping[str, Counted], how: str) -> Sample | dict[str, Sample]:
-        """Wrap the samples of a file that may hold one or several."""
-        reading, kind = f"Read {self.name} as {how}.", self.options.kind
-        if len(data) == 1 and kind != "table":
-            return make_sample(self.text, next(iter(data.values())), reading)
-        if kind not in (None, "table"):
+    def sample(self, data: Counted, how: str) -> Sample:
+        """Wrap the only sample."""
+        return make_sample(self.text, data, f"Read {self.name} as {how}.")
+
+    def table(self, data: Mapping[str, Counted], how: str) -> Sample | dict[str, Sample]:
+        """Wrap named samples, unless the user asks for counts, and so for one sample."""
+        if self.options.kind != "counts":
+            return make_samples(self.text, data, f"Read {self.name} as {how}.")
+        if len(data) != 1:
             raise self.text.error(
                 f"the file holds the samples {quote_all(list(data))}; "
                 f"give {option('input', 'table')} to read them all"
             )
-        return make_samples(self.text, data, reading)
+        return self.sample(next(iter(data.values())), how)
+
+    def one_or_table(self, data: Mapping[str, Counted], how: str) -> Sample | dict[str, Sample]:
+        """Wrap the samples of a format that most often holds only one."""
+        if len(data) == 1 and self.options.kind != "table":
+            return self.sample(next(iter(data.values())), how)
+        return self.table(data, how)
+
+
+def trimmed(rows: Iterable[Row]) -> list[Row]:
+    """Drop the empty cells at the end of each row."""
+    result = []
+    for line, cells in rows:
+        end = len(cells)
+        while not cells[end - 1]:
+            end -= 1
+        result.append(Row(line, cells[:end]))
+    return result
 
 
 def named(grid: Grid, *names: str) -> int | None:
-    """Give the column of the first of ``names``, in lower case, that the header has."""
-    header = [name.lower() for name in grid.header or ()]
+    """Give the column of the first of ``names``, spelt as `plain` gives them, that is there."""
+    header = list(map(plain, grid.header or ()))
     return next((header.index(name) for name in names if name in header), None)
 
 

@@ -8,13 +8,13 @@ from collections import Counter
 import numpy as np
 
 from .._layout.grid import Grid
-from .._messages import option, quote
-from .._readers.body import Body, fill_empty_cells, read_body
+from .._messages import option, plural, quote
+from .._readers.body import fill_empty_cells, read_body
 from .._sample import Result, distinct_names
 from .._species import Species
 from .._text.delimited import Row
 from .._text.numbers import is_number
-from .head import Head, column_roles, named
+from .head import Head, column_roles, named, trimmed
 
 _RANKS = {
     "domain": "D",
@@ -27,6 +27,7 @@ _RANKS = {
     "genus": "G",
     "species": "S",
 }
+_NO_RANK = ("U", "R", "-", "NO RANK", "")
 _RANK_CODE = re.compile(r"[URDKPCOFGS]\d*|-")
 _LINEAGE = re.compile(r"[a-z]__?[^|]*(\|[a-z]__?[^|]*)*")
 
@@ -49,15 +50,17 @@ def _read_rank(
     if rank_column is None:
         ranks = [lineage.rpartition("|")[2][:2].rstrip("_") for lineage in ranks]
     codes = list(map(_code, ranks))
-    found = [code for code in dict.fromkeys(codes) if code not in ("U", "R", "-", "NO RANK")]
+    found = [code for code in dict.fromkeys(codes) if code not in _NO_RANK]
     wanted = _code(options.rank or (found[0] if len(found) == 1 else "species"))
     if wanted not in codes:
         advice = f"choose one of {', '.join(found[::-1][:12])} with {option('rank')}"
         raise text.error(
             f"no taxon has the rank {quote(wanted)}; {advice if found else 'none was classified'}"
         )
-    left_out = _reads_outside(body, np.array(codes) == wanted, codes)
-    body.keep_rows(np.array(codes) == wanted)
+    at_rank, at_top = np.array(codes) == wanted, np.isin(codes, ["U", "R"])
+    outside = int(body.counts[at_top].sum() - body.counts[at_rank].sum())
+    left_out = f"the {plural(outside, 'read')}" if "R" in codes else "the reads"
+    body.keep_rows(at_rank)
     fill_empty_cells(grid, body, options)
     if len(set(codes)) > 1:
         text.notes.append(
@@ -75,32 +78,24 @@ def _read_rank(
     names = [re.sub(r"_(all|num)$", "", grid.name(c)) or f"column {c + 1}" for c in body.columns]
     samples = zip(distinct_names(names, text.notes), body.counts.T, strict=True)
     data = {sample: Species(labels, counts) for sample, counts in samples}
-    return head.samples(data, f"counts of rank {wanted} in {grid.titles(body.columns)}")
-
-
-def _reads_outside(body: Body, at_rank: np.ndarray, codes: list[str]) -> str:
-    """Give words for the reads that are not counted, with their number if the file shows it."""
-    if "R" not in codes:
-        return "the reads"
-    tops = [index for index, code in enumerate(codes) if code in ("U", "R")]
-    return f"the {int(body.counts[tops].sum() - body.counts[at_rank].sum()):,} reads"
+    return head.one_or_table(data, f"counts of rank {wanted} in {grid.titles(body.columns)}")
 
 
 def _is_report_row(row: Row) -> bool:
     cells = row.cells
-    if len(cells) < 6 or not cells[-2].isdecimal() or not _RANK_CODE.fullmatch(cells[-3]):
+    if len(cells) < 6 or not is_number(cells[-2]) or not _RANK_CODE.fullmatch(cells[-3]):
         return False
     return all(map(is_number, cells[:-3])) and not is_number(cells[-1])
 
 
 def _report_header(head: Head) -> Row | None:
-    return head.header_with("taxreads", "rank", "taxname") or head.header_with("#perc", "tot_all")
+    return head.header_with("taxreads", "rank", "taxname") or head.header_with("perc", "totall")
 
 
 def is_report(head: Head) -> Row | None:
     if header := _report_header(head):
         return header
-    rows = list(filter(_is_report_row, head.rows))
+    rows = list(filter(_is_report_row, trimmed(head.rows)))
     return rows[0] if rows and len(rows) >= max(len(head.rows) - 3, len(head.rows) / 2) else None
 
 
@@ -111,26 +106,28 @@ def read_report(head: Head) -> Result:
     name, values = grid.columns[-1], [1]
     if grid.header is None and len(grid.columns) not in (6, 8):
         values = grid.columns[3:-3:2]
-    elif named(grid, "tot_all"):
+    elif named(grid, "totall"):
         values = grid.columns[3:-3:2] or values
     return _read_rank(head, grid, name, values, named(grid, "rank") or name - 2)
 
 
 def is_bracken(head: Head) -> Row | None:
-    return head.header_with("name", "taxonomy_lvl")
+    return head.header_with("name", "taxonomylvl")
 
 
 def read_bracken(head: Head) -> Result:
     """One sample has new_est_reads; joined tables have a column NAME_num for each."""
     grid = head.grid(is_bracken(head))
-    values = [c for c in grid.columns if re.search(r"^new_est_reads$|_num$", grid.name(c))]
+    values = [c for c in grid.columns if grid.name(c).endswith("_num")]
+    if (estimate := named(grid, "newestreads")) is not None:
+        values = [estimate]
     if head.options.column is None:
         raw = option("column", "kraken_assigned_reads")
         head.text.notes.append(
             "Bracken's counts are estimates, made after it has dropped the rarest taxa"
-            + (f"; {raw} gives Kraken's own." if named(grid, "kraken_assigned_reads") else ".")
+            + (f"; {raw} gives Kraken's own." if named(grid, "krakenassignedreads") else ".")
         )
-    return _read_rank(head, grid, named(grid, "name") or 0, values, named(grid, "taxonomy_lvl"))
+    return _read_rank(head, grid, named(grid, "name") or 0, values, named(grid, "taxonomylvl"))
 
 
 def is_mpa(head: Head) -> Row | None:

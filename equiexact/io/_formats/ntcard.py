@@ -20,7 +20,7 @@ def _count_seen(row: Row) -> str:
 
 
 def is_histogram(head: Head) -> bool:
-    if head.rows and head.rows[0].cells == _COMPACT_HEADER:
+    if head.rows and head.rows[0].cells[:3] == _COMPACT_HEADER:
         return True
     first = {row.cells[0] for row in head.rows[:2]}
     return first == set(_MOMENTS) and any(_count_seen(row).isdecimal() for row in head.rows[2:3])
@@ -33,7 +33,7 @@ def read(head: Head) -> Result:
     """
     text = head.text
     rows = list(head.every_row())
-    compact = rows[0].cells == _COMPACT_HEADER
+    compact = rows[0].cells[:3] == _COMPACT_HEADER
     spectra = defaultdict(list)
     for row in rows[1:] if compact else rows[2:]:
         name = f"k={row.cells[0]}" if compact else text.name
@@ -47,9 +47,7 @@ def read(head: Head) -> Result:
         text.notes.append(
             "ntCard leaves out the counts above its limit, -c, so M may be too small."
         )
-        if len(data) > 1 and head.options.input == "spectrum":
-            head.options.input = "table"
-        return head.samples(data, "a spectrum for each k")
+        return head.one_or_table(data, "a spectrum for each k")
     stated = {row.cells[0]: count_in(text, row, 1) for row in rows[:2]}
     spectrum = data[text.name]
     totals = f"F1 = {stated['F1']} k-mers and F0 = {stated['F0']} distinct ones"
@@ -60,4 +58,4 @@ def read(head: Head) -> Result:
         )
     else:
         text.notes.append(f"Did not count the first two rows, which give {totals}.")
-    return head.samples(data, "a spectrum")
+    return head.one_or_table(data, "a spectrum")

@@ -53,7 +53,10 @@ def _read_entries(
     text = head.text
     species, samples, values = entries
     for index, size in ((species, len(labels)), (samples, len(names))):
-        if len(index) != len(values) or ((index < 0) | (index >= size) | (index % 1 != 0)).any():
+        if (
+            len(index) != len(values)
+            or ((index < 0) | (index >= size) | (np.floor(index) != index)).any()
+        ):
             raise text.error("an entry lies outside the table's rows and columns")
     species, samples = species.astype(np.int64), samples.astype(np.int64)
     is_count = (values >= 0) & (values <= MAX_COUNT) & (np.floor(values) == values)
@@ -85,8 +88,7 @@ def _read_entries(
         name: Species(labels, counts[start:stop], species[start:stop])
         for name, (start, stop) in zip(distinct_names(shown, text.notes), bounds, strict=True)
     }
-    head.options.input = head.options.input or "table"
-    return head.samples(data, f"{plural(len(data), 'sample')} by {len(labels):,} species")
+    return head.table(data, f"{plural(len(data), 'sample')} by {len(labels):,} species")
 
 
 def is_mtx(head: Head) -> bool:
@@ -163,7 +165,7 @@ def read_biom1(head: Head) -> Result:
             raise text.error(f'this JSON is not a BIOM table: it has no "{min(missing)}"')
         labels, names = ([str(item["id"]) for item in table[side]] for side in ("rows", "columns"))
         data: NDArray[Any] = np.array(table["data"], np.float64)
-        if table["matrix_type"].lower() == "sparse":
+        if str(table["matrix_type"]).lower() != "dense":
             species, samples, values = data.reshape(len(data), 3).T
         else:
             species, samples = np.nonzero(data.reshape(len(labels), len(names)))

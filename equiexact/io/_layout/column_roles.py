@@ -206,7 +206,8 @@ def _detect(grid: Grid, label: int | None, values: list[int], count: int | None)
     if len(values) == 2 and label is not None and grid.is_row_number(label):
         if count is not None:
             return _counts_roles(grid, label, values, count)
-        if not words.kind_of_names([grid.name(column) for column in values]):
+        may_be_a_pair = not all(_repeats(grid, column) for column in values)
+        if may_be_a_pair and not words.kind_of_names([grid.name(column) for column in values]):
             label = None
     if label is None and len(values) == 2:
         raise _ambiguous(grid, "a pair of columns of numbers", "spectrum", "counts", "table")
@@ -280,7 +281,7 @@ def _roles(grid: Grid, columns: list[int], given_label: int | None, options: Opt
     wanted = None if options.column is None else grid.find(options.column)
     numeric = [column for column in columns if column in grid.numeric]
     if len(numeric) > 2:
-        numeric = [column for column in numeric if not grid.is_row_number(column)]
+        numeric = [column for column in numeric if not grid.is_index(column)]
 
     if kind == "labels":
         return _labels_roles(grid, columns, given_label if wanted is None else wanted)

@@ -32,7 +32,8 @@ _UNIQ_LINE = re.compile(r"( *[1-9]\d{0,17})(?: (.*))?")
 _UNIQ_WIDTHS = (7, 4)  # GNU, BSD
 
 
-def _is_uniq_output(lines: list[str]) -> bool:
+def is_uniq_output(lines: list[str]) -> bool:
+    """Tell the right-aligned counts of ``uniq -c``, each with the line that it counts."""
     matches = [match for line in lines if (match := _UNIQ_LINE.fullmatch(line))]
     if len(matches) < len(lines) or not any(line.startswith(" ") for line in lines):
         return False
@@ -42,7 +43,8 @@ def _is_uniq_output(lines: list[str]) -> bool:
     ):
         return False
     labels = [match[2] for match in matches if match[2]]
-    if not all(is_number(label.strip()) for label in labels):
+    is_ragged = len({len(label.split()) for label in labels}) > 1
+    if is_ragged or not all(is_number(label.strip()) for label in labels):
         return True
     # Right-aligned numbers in rising order are more likely a printed index than counts.
     rising = len(lines) > 2 and all(int(a[1]) < int(b[1]) for a, b in pairwise(matches))
@@ -98,15 +100,13 @@ def _split_for_column(lines: list[str], column: str | int) -> str:
 
 def choose_splitting(text: Text, options: Options) -> str:
     """Give a delimiter, or one of the three ways to set a count apart from its label."""
-    if declared := declared_delimiter(text):
-        return declared if text.dialect.name else options.delimiter or declared
-    if options.delimiter:
-        return options.delimiter
+    if declared := declared_delimiter(text, options.delimiter):
+        return declared
     lines = head_lines(text)
     if not lines:
         return WHOLE_LINE
     wants_labels = options.kind == "labels"
-    if not wants_labels and _is_uniq_output(lines):
+    if not wants_labels and is_uniq_output(lines):
         return UNIQ
     if _is_one_grouped_column(lines):
         return WHOLE_LINE

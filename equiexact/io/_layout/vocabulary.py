@@ -8,7 +8,8 @@ from functools import lru_cache
 
 
 @lru_cache(maxsize=1 << 14)
-def _plain(name: str) -> str:
+def plain(name: str) -> str:
+    """Spell a name in lower case, without spaces and punctuation."""
     return re.sub(r"[\W_]+", "", name.lower())
 
 
@@ -17,7 +18,7 @@ def _matcher(pattern: str) -> Callable[[str], bool]:
 
     def matches(name: str) -> bool:
         """Compare without regard to case, spaces and punctuation."""
-        return len(name) < 60 and bool(compiled.fullmatch(_plain(name)))
+        return len(name) < 60 and bool(compiled.fullmatch(plain(name)))
 
     return matches
 
@@ -50,7 +51,7 @@ names_total = _matcher(
 names_metadata = _matcher(
     r"year|month|day|date|time|depth|elevation|altitude|lat|latitude|lon|long|longitude|ph"
     r"|temp|temperature|length|rank|index|row|percent|percentage|pct|proportion|share"
-    r"|start|end|strand|taxid|sex|age|notes?|comments?|remarks?|description|observer"
+    r"|numotus|start|end|strand|taxid|sex|age|notes?|comments?|remarks?|description|observer"
 )
 # A spectrum pairs a count i with the number k of species that have it.
 names_k = _matcher(
@@ -90,16 +91,18 @@ def may_name_total(label: str) -> bool:
     return _MENTIONS_TOTAL.search(label.replace("_", " ")) is not None or names_total(label)
 
 
-def _kind_of_name(name: str) -> str | None:
-    if _SPECIES_NUMBERED(name):
-        return "species"
-    if _SAMPLE_NUMBERED(name) or (len(name) < 200 and any(map(_SAMPLE_WORD, _WORDS.findall(name)))):
+def _kind_of_name(name: str, loosely: bool) -> str | None:
+    if _SPECIES_NUMBERED(name) or _SAMPLE_NUMBERED(name):
+        return "species" if _SPECIES_NUMBERED(name) else "samples"
+    if loosely and any(map(_SAMPLE_WORD, _WORDS.findall(name[:200]))):
         return "samples"
-    return "species" if _SPECIES_SPELLING.fullmatch(name) else None
+    return "species" if loosely and _SPECIES_SPELLING.fullmatch(name) else None
 
 
-def kind_of_names(names: list[str]) -> str | None:
-    """Say whether most ``names`` are like ``OTU_1`` or ``Parus major`` ("species"), or like
-    ``Site 1`` or ``day0`` ("samples")."""
-    kinds = list(map(_kind_of_name, names[:100]))
+def kind_of_names(names: list[str], *, loosely: bool = True) -> str | None:
+    """Say whether most ``names`` are like ``OTU_1`` ("species") or ``Site 1`` ("samples").
+
+    ``loosely`` also accepts the weaker evidence of names such as ``Parus major`` and ``day0``.
+    """
+    kinds = [_kind_of_name(name, loosely) for name in names[:100]]
     return next((k for k in ("species", "samples") if 2 * kinds.count(k) > len(kinds)), None)

@@ -116,4 +116,4 @@ def read_labels(grid: Grid, column: int, options: Options) -> Sample:
         )
     source = f"from {grid.title(column)}" if len(grid.columns) > 1 else ""
     how = "one label a row" if options.split is None else "several labels a row"
-    return make_sample(grid.text, species, grid.describe(f"{how} {source}".strip()))
+    return make_sample(grid.text, species, grid.describe(f"{how} {source}".strip()), tallied=True)

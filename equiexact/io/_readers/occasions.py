@@ -35,7 +35,7 @@ def _from_sets(text: Text, occasions: Iterable[list[str]], reading: str) -> Samp
         times.update(labels)
         sizes.append(len(labels))
     species = Species(list(times), np.array(list(times.values()), np.int64))
-    return make_sample(text, species, reading, tuple(sizes))
+    return make_sample(text, species, reading, occasions=tuple(sizes), tallied=True)
 
 
 def from_table(text: Text, table: Mapping[str, Sample]) -> Sample:
@@ -96,7 +96,7 @@ def _from_captures(
         counted = Species(labels, times)
     if unseen := int(animals[times == 0].sum()):
         text.notes.append(f"Left out {plural(unseen, 'individual')} that had no capture.")
-    return make_sample(text, counted, reading, tuple((animals @ captures).tolist()))
+    return make_sample(text, counted, reading, occasions=tuple((animals @ captures).tolist()))
 
 
 def from_strings(text: Text, rows: Iterable[tuple[int, str, int]], reading: str) -> Sample:

@@ -101,6 +101,5 @@ def read_sequences(text: Text, options: Options) -> Sample:
         text.notes.append(f"The word length is the default; {option('word_length')} sets another.")
     spacing = "that do not overlap" if step == length else f"at steps of {step}"
     records = plural(tally.records, f"{'FASTQ' if fastq else 'FASTA'} record")
-    return make_sample(
-        text, species, f"Read {records} as words of {plural(length, 'base')} {spacing}."
-    )
+    reading = f"Read {records} as words of {plural(length, 'base')} {spacing}."
+    return make_sample(text, species, reading, tallied=True)

@@ -24,8 +24,10 @@ _TALL_ROWS, _TALL_RATIO = 500, 30
 
 def _orientation(grid: Grid, roles: Roles, body: Body) -> tuple[str, str]:
     """Say whether the samples are rows or columns, and what in the file shows it."""
-    across = kind_of_names([grid.name(column) for column in body.columns])
-    down = kind_of_names(body.labels)
+    sides = ([grid.name(column) for column in body.columns], body.labels)
+    across, down = (kind_of_names(names, loosely=False) for names in sides)
+    if across == down:
+        across, down = map(kind_of_names, sides)
     by_names = "rows" if across == "species" or down == "samples" else "columns"
     corner = "" if roles.label is None else grid.name(roles.label)
     doubt = ""
@@ -140,7 +142,7 @@ def _read_long(grid: Grid, roles: Roles, sample_column: int, options: Options) -
         f"a long table of {plural(len(samples), 'sample')} named in {grid.title(sample_column)}, "
         f"with counts in {grid.title(roles.values[0])}"
     )
-    return make_samples(text, samples, grid.describe(how))
+    return make_samples(text, samples, grid.describe(how), tallied=True)
 
 
 def read_table(grid: Grid, roles: Roles, options: Options) -> dict[str, Sample]:

@@ -28,6 +28,7 @@ def _is_not_bookkeeping(grid: Grid, names: list[str]) -> NDArray[np.bool_]:
     known = _BOOKKEEPING.union(_HTSEQ if "no_feature" in names else ())
     if known.isdisjoint(names):
         return np.ones(len(names), bool)
+    known.update(name for name in names if name.startswith("__"))
     found = quote_all([name for name in names if name in known])
     grid.text.notes.append(f"Left out {found}, which count the reads that belong to no gene.")
     return np.array([name not in known for name in names])

@@ -100,14 +100,14 @@ def split_rows(
             yield Row(number, cells)
 
 
-def declared_delimiter(text: Text) -> str | None:
-    """Give the delimiter that the source declares, using up Excel's ``sep=;`` line."""
+def declared_delimiter(text: Text, given: str | None = None) -> str | None:
+    """Give the delimiter that the user or the source declares, using up Excel's ``sep=;`` line."""
     if text.dialect.delimiter is None:
         for number, line in text.peek_lines(1):
             if hint := _EXCEL_HINT.fullmatch(line):
                 text.skip_to(number + 1)
                 text.dialect.delimiter = hint[1]
-    return text.dialect.delimiter
+    return text.dialect.delimiter if text.dialect.has_cells else given or text.dialect.delimiter
 
 
 def likely_delimiter(lines: Sequence[str]) -> str | None:

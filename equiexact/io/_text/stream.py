@@ -33,6 +33,7 @@ class Dialect:
 
     name: str | None = None  # of the place that the text came from, for the reading
     delimiter: str | None = None
+    has_cells: bool = False  # of its own, so that no other delimiter applies
     comments: bool = True
     # Numbers that the source holds as such: their point marks decimals, whatever the file's mark.
     stored_numbers: set[tuple[int, int]] = field(default_factory=set)

@@ -129,7 +129,8 @@ def _filled_down(rows: Iterator[tuple[Any, ...]], merged: list[Any]) -> Iterator
     for line, cells in enumerate(rows, 1):
         row = list(cells)
         spanning = {column: span for column, span in spanning.items() if span[1] >= line}
-        for column, (label, _) in spanning.items():
+        # A row with nothing of its own only makes the cells above it taller.
+        for column, (label, _) in spanning.items() if any(c is not None for c in row) else ():
             row += [None] * (column + 1 - len(row))
             row[column] = label
         for column, value in enumerate(row if last_rows else ()):
@@ -171,7 +172,7 @@ def sheet_as_text(
 
     with_formulas = sheets(data_only=False)
     name = _choose_sheet(text, with_formulas, sheet)
-    text.dialect = Dialect(f"sheet {quote(name)}", delimiter="\t", comments=False)
+    text.dialect = Dialect(f"sheet {quote(name)}", "\t", has_cells=True, comments=False)
     worksheet = with_formulas[name]
     with _reporting_damage(text):
         # When it streams, openpyxl passes over merged cells, and has no public way to the XML.
