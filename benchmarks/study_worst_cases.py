@@ -25,13 +25,15 @@ def main(count: int = 6000, seed: int = 0) -> None:
         if seconds > 1.5:
             print(f"{seconds:.1f} s: {spectrum}, {options}", file=sys.stderr)
 
-    print("| Spectra | Statistic | Cases | Exact | Median | Slowest |\n|---|---|---|---|---|---|")
+    print(
+        "| Spectra | Statistic | Cases | Exact | Bounded | Median | Slowest |\n" + "|---" * 7 + "|"
+    )
     for (shape, is_chi2), found in sorted(runs.items()):
         seconds, methods = zip(*found, strict=True)
         print(
             f"| {shape} | {'chi2' if is_chi2 else 'others'} | {len(found):,} "
-            f"| {methods.count('exact'):,} | {1e3 * np.median(seconds):.2g} ms "
-            f"| {max(seconds):.2f} s |"
+            f"| {methods.count('exact'):,} | {methods.count('bounded'):,} "
+            f"| {1e3 * np.median(seconds):.2g} ms | {max(seconds):.2f} s |"
         )
     print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB")
 
