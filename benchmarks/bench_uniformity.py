@@ -57,7 +57,6 @@ def rows() -> Iterator[str]:
 
     Y = rng.multinomial(100 + np.arange(DIFFERENT_ROWS), np.full(100, 0.01))
     different = partial(cold_test, Y, method="exact")
-    work = "exact test, 1,000 × 100, M from 100 to 1,099, all different"
-    yield compare(work, different, "`chisquare(axis=1)`", partial(chisquare, Y, axis=1))
-    yield compare("the same, two workers", partial(different, workers=2), "one", different, 1.7)
+    work = "exact test, 1,000 × 100, M from 100 to 1,099, two workers"
+    yield compare(work, partial(different, workers=2), "one", different, 1.7)
     yield growth("exact test, 1e5 → 1e6 rows", partial(cold_test, method="exact"), table, ROWS)

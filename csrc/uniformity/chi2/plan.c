@@ -185,20 +185,22 @@ int ee_deciding_count(const ee_cell_table *table, double score)
     return table->size - 1;
 }
 
+/* The largest index that leaves the first count to every other cell. */
 static int last_possible(const ee_cell_table *table)
 {
-    return (int)fmin(table->size - 1, ee_largest_count(&table->law) - table->first);
+    return (int)fmin(table->size - 1, table->law.cells * table->base_index + table->law.surplus);
 }
 
 static planner planner_for(const ee_cell_table *table, ee_side side, double score, bool strict)
 {
     const limits *chosen = strict ? &STRICT : &USUAL;
+    double variance = table->law.rate * (1 - table->law.rate / table->law.occasions);
     return (planner){
         .table = table,
         .side = side,
         .score = score,
         .deciding = (int)fmin(ee_deciding_count(table, score), last_possible(table)),
-        .narrowest = 1 + (int)(sqrt(table->law.rate) * chosen->narrowest),
+        .narrowest = 1 + (int)(sqrt(variance) * chosen->narrowest),
         .limits = chosen,
     };
 }

@@ -23,6 +23,8 @@
  * tail can be far heavier than the normal one. */
 #define BODY_UPPER_DEVIATIONS 12
 #define BODY_LOWER_DEVIATIONS 5
+/* A costly body is inverted only if it is likely to serve: this is a normal tail of 5e-4. */
+#define COSTLY_BODY_DEVIATIONS 3.3
 /* A normal tail underflows from here on. */
 #define UNDERFLOW_DEVIATIONS 38
 /* Beyond this rate, even bounding a tail takes too long. */
@@ -105,6 +107,27 @@ static size_t series_bytes(const ee_series *series)
     return ((size_t)series->rows + 4 * EE_SERIES_BLOCK) * sizeof *series->terms;
 }
 
+static void reverse(double *values, int size, double sign)
+{
+    for (int j = 0, k = size - 1; j <= k; j++, k--) {
+        double first = values[j];
+        values[j] = sign * values[k];
+        values[k] = sign * first;
+    }
+}
+
+/* Where most species are present on most occasions, a far tail is carried by one small count. The
+ * absences have the same scores, and among them it is a large one, as the bands expect. */
+static void count_absences(ee_cell_table *table)
+{
+    reverse(table->expected, table->size, 1);
+    reverse(table->log_expected, table->size, 1);
+    reverse(table->offset, table->size, -1);
+    reverse(table->score, table->size, 1);
+    table->base_index = table->size - 2 - table->base_index;
+    table->law.surplus = table->law.cells - table->law.surplus;
+}
+
 static ee_status need_table(ee_pairs_law *pairs, ee_cell_table *table, double depth)
 {
     if (table->expected)
@@ -112,6 +135,8 @@ static ee_status need_table(ee_pairs_law *pairs, ee_cell_table *table, double de
     if (ee_cell_table_init(table, &pairs->law, depth, 1) != EE_OK)
         return EE_NO_MEMORY;
     table->isa = pairs->isa;
+    if (2 * pairs->law.draws > pairs->law.cells * pairs->law.occasions)
+        count_absences(table);
     pairs->bytes += 4 * (size_t)table->size * sizeof(double);
     return EE_OK;
 }
@@ -164,8 +189,11 @@ static ee_status tail_from_body(ee_pairs_law *pairs, ee_side side, double score,
         pairs->bytes += series_bytes(series);
     }
     ee_tail sum = EE_DISPATCH(pairs->isa, ee_series_tail)(series, side, score);
-    double value = sum.value / series->mass.value;
-    double error = sum.error + series->neglected + value * (series->mass.error + series->neglected);
+    double value = sum.value / series->mass.value, error = (1 + value) * series->neglected;
+    /* A tail that holds the whole grid is divided by itself, with the same roundings. */
+    double place = score - series->first_score;
+    if (side == EE_UPPER ? place > 0 : place < series->rows - 1)
+        error += sum.error + value * series->mass.error;
     *tail = (ee_tail){value, error / series->mass.value};
     return judged(tail);
 }
@@ -355,6 +383,13 @@ static ee_status tail_by_recurrence(ee_pairs_law *pairs, ee_side side, double sc
     return judged(tail);
 }
 
+/* The normal deviate of a score, by Wilson and Hilferty's cube root of a chi2 variate. */
+static double chi2_deviate(const ee_tilt *body, double score)
+{
+    double variance = ee_tilt_spread(body) / (9 * body->mean * body->mean);
+    return (cbrt(score / body->mean) - 1 + variance) / sqrt(variance);
+}
+
 ee_status ee_pairs_tail(ee_pairs_law *pairs, ee_side side, double score, double max_seconds,
                         ee_watch *watch, ee_tail *tail, double *seconds)
 {
@@ -383,7 +418,10 @@ ee_status ee_pairs_tail(ee_pairs_law *pairs, ee_side side, double score, double 
     }
     if (too_large)
         return EE_TOO_LARGE;
-    if (z < (side == EE_UPPER ? BODY_UPPER_DEVIATIONS : BODY_LOWER_DEVIATIONS))
+    bool tries_body = *seconds > EE_COSTLY_BODY_SECONDS
+                          ? side * chi2_deviate(&pairs->body.tilt, score) < COSTLY_BODY_DEVIATIONS
+                          : z < (side == EE_UPPER ? BODY_UPPER_DEVIATIONS : BODY_LOWER_DEVIATIONS);
+    if (tries_body)
         status = tail_from_body(pairs, side, score, watch, tail);
     limit = fmin(max_seconds, EE_LEAST_PLAN_SECONDS);
     if (status == EE_INEXACT)

@@ -15,16 +15,9 @@ from tests.references.null_references import (
     sparse_law,
     spectra_of,
 )
+from tests.references.pvalue_checks import STATISTICS, assert_exact
 
-STATISTICS = ["chi2", "g", "probability"]
 ALTERNATIVES = ["greater", "less", "two-sided"]
-
-
-def assert_exact(result, expected):
-    expected = np.asarray(expected, dtype=float)
-    assert np.all(result.method == "exact")
-    assert np.all(result.error <= 1e-10 * expected)
-    assert np.all(np.abs(result.pvalue - expected) <= result.error + 2e-16 * expected)
 
 
 @pytest.mark.parametrize("statistic", STATISTICS)
@@ -165,3 +158,12 @@ def test_a_million_tosses_equal_the_binomial_tail(statistic, heads):
 
 def test_the_reference_law_counts_every_sequence():
     assert sum(enumerated_law("g", 9, None, 5).values()) == 5**9
+
+
+@pytest.mark.parametrize(("M", "N"), [(1000, 2**512), (2**53, 2**512), (2**53, 2**300)])
+@pytest.mark.parametrize("doubles", [1, 2])
+def test_the_largest_n_leaves_only_the_likeliest_repeats(M, N, doubles):
+    """Every other way to as many pairs is rarer by a factor of 1e-50, but for one triple."""
+    result = ee.uniformity_test(ee.Spectrum({1: M - 2 * doubles, 2: doubles}), N)
+    two_pairs = Fraction(math.perm(M, 4), 8 * N**2) + Fraction(math.comb(M, 3), N**2)
+    assert_exact(result, two_pairs if doubles == 2 else Fraction(math.comb(M, 2), N))
