@@ -8,13 +8,13 @@ from .._support.escape import terminal_text
 from ._records import Record
 from ._settings import describe_test
 from ._words import (
-    SMALLEST_P,
     chao_key,
     columns,
     equal_chances_line,
     level,
     number,
     probability,
+    pvalue_line,
     reading_lines,
     remark,
     sample_line,
@@ -31,7 +31,6 @@ _REJECTIONS = {
     "less": "the counts are too even for independent draws",
     "two-sided": "the counts do not fit independent draws on equally likely species",
 }
-_ERRORS = {"monte-carlo": "standard error", "bounded": "error at most"}
 
 
 def report(records: list[Record], whole_rule: bool) -> str:
@@ -80,10 +79,7 @@ def _verdict(record: Record) -> Iterator[str]:
         words = f"none; the sample holds no information on evenness: {_why_uninformative(record)}"
     yield f"Verdict: {words}" + " (but see the warning below)" * bool(record["warnings"])
 
-    method, p = record["method"], probability(record["pvalue"])
-    if method != "exact" and record["pvalue_error"] >= SMALLEST_P:
-        method += f", {_ERRORS.get(method, 'estimated error')} {record['pvalue_error']:.1g}"
-    yield f"p-value: {p} ({method}; {describe_test(record['statistic'], record['species'])})"
+    yield pvalue_line(record, describe_test(record["statistic"], record["species"]))
 
 
 def _why_uninformative(record: Record) -> str:

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .._inference.uniformity.pvalues import ALTERNATIVES, STATISTICS
 from .._support.args import probability, show, whole
@@ -92,6 +92,13 @@ def check_test_arguments(args: argparse.Namespace) -> None:
     for flag, value, minimum in (("--species", args.species, 1), ("--seed", args.seed, 0)):
         if value is not None:
             whole(flag, value, minimum)
+
+
+def options_of_test(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords that every test takes. Without --seed, a simulation still repeats."""
+    names = "statistic", "alternative", "method", "max_seconds"
+    seed = 0 if args.seed is None and args.method == "monte-carlo" else args.seed
+    return {name: getattr(args, name) for name in names} | {"rng": seed}
 
 
 def describe_test(statistic: str, species: int | None) -> str:

@@ -11,6 +11,7 @@ SMALLEST_P = 1e-300
 
 _WIDTH = 88
 _NAMED_SAMPLES = 5
+_ERRORS = {"monte-carlo": "standard error", "bounded": "error at most"}
 
 
 def wrap(text: str, first: str = "", later: str = "") -> list[str]:
@@ -53,6 +54,13 @@ def columns(rows: Sequence[Sequence[str]], left: Sequence[int] = ()) -> Iterator
             for at, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
         yield ("  " + "  ".join(cells)).rstrip()
+
+
+def pvalue_line(record: Record, test: str) -> str:
+    method = record["method"]
+    if method != "exact" and record["pvalue_error"] >= SMALLEST_P:
+        method += f", {_ERRORS.get(method, 'estimated error')} {record['pvalue_error']:.1g}"
+    return f"p-value: {probability(record['pvalue'])} ({method}; {test})"
 
 
 def span(record: Record, key: str) -> str:

@@ -21,6 +21,7 @@ from ._settings import (
     check_test_arguments,
     chosen_occasions,
     chosen_samples,
+    options_of_test,
 )
 
 # The options that need counts, and assume that the draws behind them were independent.
@@ -110,10 +111,7 @@ def _test(samples: dict[str, Sample], args: argparse.Namespace) -> UniformityRes
             raise ValueError(
                 f"--species {args.species} is below the {sample.S} species seen in {name}"
             )
-    names = "statistic", "alternative", "method", "occasions", "max_seconds"
-    seed = 0 if args.seed is None and args.method == "monte-carlo" else args.seed
-    options = {name: getattr(args, name) for name in names}
-    return uniformity_test(samples, args.species, rng=seed, **options)
+    return uniformity_test(samples, args.species, occasions=args.occasions, **options_of_test(args))
 
 
 def _draw(samples: dict[str, Sample], test: UniformityResult, args: argparse.Namespace) -> None:
