@@ -2,6 +2,7 @@
 
 import os
 import sys
+import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -16,6 +17,8 @@ INCLUDE_DIRS = ["csrc", "csrc/include"]
 PUBLIC_HEADER = "csrc/include/equiexact.h"
 
 JOBS = min(os.cpu_count() or 1, 8)
+# One wheel serves every CPython from 3.11 on, but for free-threaded ones, which have no stable ABI.
+STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 
 def base_flags(compiler: str, level: str) -> list[str]:
@@ -87,6 +90,10 @@ class BuildWithCore(build_ext):
 
     def copy_extensions_to_source(self) -> None:
         super().copy_extensions_to_source()
+        if STABLE_ABI:
+            # Python would prefer a module that an older checkout built for its version alone.
+            for stale in Path("equiexact").rglob("*" + sysconfig.get_config_var("EXT_SUFFIX")):
+                stale.unlink()
         self.ship_to(Path("equiexact"))
 
     def ship_to(self, package: Path) -> None:
@@ -123,12 +130,15 @@ class BuildWithCore(build_ext):
 def bindings() -> list[Extension]:
     # One copy of Cython's memoryview code for all bindings halves the time of a build.
     shared = "equiexact._bindings.memoryviews"
-    extensions = [
-        Extension(".".join(source.with_suffix("").parts), [str(source)], include_dirs=INCLUDE_DIRS)
-        for source in sorted(Path("equiexact").rglob("*.pyx"))
-    ]
+    sources = sorted(Path("equiexact").rglob("*.pyx"))
+    modules = {".".join(path.with_suffix("").parts): [str(path)] for path in sources} | {shared: []}
+    options = {
+        "include_dirs": INCLUDE_DIRS,
+        "define_macros": [("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],
+        "py_limited_api": STABLE_ABI,
+    }
     return cythonize(
-        [*extensions, Extension(shared, [])],
+        [Extension(name, files, **options) for name, files in modules.items()],
         build_dir="build/cython",
         quiet=True,
         shared_utility_qualified_name=shared,
@@ -137,4 +147,8 @@ def bindings() -> list[Extension]:
 
 
 if __name__ == "__main__":
-    setup(ext_modules=bindings(), cmdclass={"build_ext": BuildWithCore})
+    setup(
+        ext_modules=bindings(),
+        cmdclass={"build_ext": BuildWithCore},
+        options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
+    )
