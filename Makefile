@@ -1,27 +1,30 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 8
+PYTEST := $(BIN)/python -m pytest -q
+# Modules are compiled when first imported, and kept: most of those installed never are.
+unexport PYTHONDONTWRITEBYTECODE
+PIP_INSTALL := $(BIN)/python -m pip install -q --disable-pip-version-check --no-compile
 
-C_CHECK := $(CC) -std=c11 -O1 -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Werror \
-	-Icsrc -Icsrc/include
 # The tests that reach the vector loops.
 VECTOR_TESTS := tests/distributions/test_moments_accuracy.py tests/samples/test_batches.py \
 	tests/distributions/test_fast_probabilities.py tests/inference/uniformity/test_exact_pvalues.py
 
-.PHONY: demo build dev test test-portable test-sanitized test-packaging lint bench clean
+.PHONY: demo build dev test test-c test-portable test-sanitized test-packaging test-platforms \
+	coverage lint docs bench clean
 
 demo: build
-	$(BIN)/python -m equiexact test examples/data/cottontail.txt
+	$(BIN)/python -m equiexact test examples/data/cottontail.txt --occasions 18
 	$(BIN)/python -m equiexact test examples/data/pi_words.txt
 
 $(VENV)/base.installed: requirements/base.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install -q --disable-pip-version-check -r $<
+	$(PIP_INSTALL) -r $<
 	touch $@
 
-$(VENV)/dev.installed: requirements/dev.txt $(VENV)/base.installed
-	$(BIN)/python -m pip install -q --disable-pip-version-check -r $<
+$(VENV)/dev.installed $(VENV)/docs.installed: $(VENV)/%.installed: requirements/%.txt \
+		$(VENV)/base.installed
+	$(PIP_INSTALL) -r $<
 	touch $@
 
 build: $(VENV)/base.installed
@@ -30,7 +33,10 @@ build: $(VENV)/base.installed
 dev: build $(VENV)/dev.installed
 
 test: dev
-	$(PYTEST)
+	$(PYTEST) -n auto --maxprocesses 8
+
+test-c:
+	$(MAKE) --no-print-directory -f tests/c/Makefile
 
 test-portable: dev
 	EQUIEXACT_ISA=portable $(PYTEST) $(VECTOR_TESTS)
@@ -41,18 +47,24 @@ test-sanitized: $(VENV)/dev.installed
 test-packaging: $(VENV)/base.installed
 	bash .ci/packaging $(BIN)/python
 
+# STEPS= picks some of those that docs/platforms.md lists.
+test-platforms:
+	PYTHON=$(PYTHON) bash .ci/platforms $(STEPS)
+
+coverage: $(VENV)/dev.installed
+	$(PIP_INSTALL) pytest-cov gcovr
+	bash .ci/coverage $(BIN)/python
+
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint $$(find equiexact examples -name '*.pyx' -o -name '*.pxd')
-	for source in $$(find csrc examples tests -name '*.c'); do \
-		$(C_CHECK) -DEE_HAVE_AVX2 -c $$source -o /dev/null || exit 1; done
-ifeq ($(shell uname -m),x86_64)
-	for source in $$(find csrc -name '*_lanes.c'); do \
-		$(C_CHECK) -DEE_AVX2 -mavx2 -mfma -c $$source -o /dev/null || exit 1; done
-endif
+	$(MAKE) --no-print-directory -f tests/c/Makefile callers
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: build $(VENV)/docs.installed
+	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build
 
 bench: dev
 	$(BIN)/python -m benchmarks $(ONLY)
