@@ -8,10 +8,8 @@
 #ifndef EE_CELL_TRANSFORM_H
 #define EE_CELL_TRANSFORM_H
 
-#include <stdbool.h>
-
 #include "base/fft.h"
-#include "base/lanes_complex.h"
+#include "base/lanes_powers.h"
 
 /* Half of the smallest common first-level cache. */
 #define CACHED_BYTES 16384
@@ -21,13 +19,6 @@ LANES_INLINE phasor turn_less_one(lanes turns, double period)
 {
     lanes residue = turns - period * nearest_whole(turns * (1 / period));
     return rotate(residue * (TWO_PI / period)).step;
-}
-
-/* a b + c */
-LANES_INLINE phasor phasor_mul_add(phasor a, phasor b, phasor c)
-{
-    return (phasor){mul_add(a.re, b.re, mul_add(-a.im, b.im, c.re)),
-                    mul_add(a.re, b.im, mul_add(a.im, b.re, c.im))};
 }
 
 LANES_INLINE phasor phasor_subtract(phasor a, phasor b)
@@ -71,8 +62,9 @@ LANES_INLINE void butterfly(phasor *x, int64_t apart, ee_complex_array roots, in
     x[apart] = b, x[2 * apart] = c, x[3 * apart] = d;
 }
 
-/* ee_fft in every lane at once, with roots[j step] = exp(2 pi i j/size). Each quarter of a long
- * transform is finished while it is in the cache. */
+/* What ee_fft does, but to another sequence in each lane, so that even the shortest stage fills
+ * the lanes. roots[j step] = exp(2 pi i j/size). Each quarter of a long transform is finished while
+ * it is in the cache. */
 static void fft_in_lanes(int64_t size, phasor *x, ee_complex_array roots, int64_t step)
 {
     int64_t block = size;

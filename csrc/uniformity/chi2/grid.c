@@ -8,10 +8,10 @@
 #include "uniformity/chi2/piece.h"
 #include "uniformity/costs.h"
 
-/* These keep the series to 64 MB, the nodes of four rows to about 100 MB, and every phase exact. */
+/* These keep the series to 64 MB, the nodes of eight rows to 128 MB, and every phase exact. */
 #define MAX_ROWS 0x1p23
 #define MAX_NODES 0x1p19
-/* The least size of a transform holds the most lanes. */
+/* So that the nodes of a row fill whole lanes, however many there are. */
 #define LEAST_TRANSFORM 8
 /* Below this many cells, few rows are negligible. Empirical. */
 #define SKIPPING_CELLS 24
@@ -112,7 +112,7 @@ static double balance_draws(const ee_cell_table *table, ee_piece *piece, double 
 
 /* If no sample at all scores beyond the grid, undoing theta takes it out of the samples that fold
  * in from other numbers of draws too. The columns then need cover only the law without theta. With
- * a few large counts, that law is much the narrower. */
+ * few cells and many draws, that law is much the narrower. */
 static double columns_without_theta(const ee_cell_table *table, const ee_piece *piece, double score)
 {
     ee_piece flat = *piece;
@@ -169,11 +169,11 @@ static bool fit_columns(const ee_cell_table *table, ee_piece *piece, const doubl
     double n = table->law.cells;
     needed = fmax(ceil(needed), LEAST_TRANSFORM);
     double counts = ee_range_size(piece->band.low) + ee_range_size(piece->band.high);
-    double near = near_columns(table, piece, weights, needed), least_cost = INFINITY;
-    if (near * counts <= 4 * MAX_NODES) {
-        least_cost = near * node_work(piece, 1);
+    double window = near_columns(table, piece, weights, needed), least_cost = INFINITY;
+    if (window * counts <= 4 * MAX_NODES) {
+        least_cost = window * node_work(piece, 1);
         piece->columns = (int64_t)needed;
-        piece->transforms = (int64_t)near;
+        piece->transforms = (int64_t)window;
         piece->transform_size = 1;
     }
     /* One transform can rule out a row only if it resolves the peak of one cell. */

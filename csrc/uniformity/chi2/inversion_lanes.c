@@ -10,7 +10,7 @@
  */
 #include <stdlib.h>
 
-#include "uniformity/chi2/cell_power.h"
+#include "uniformity/chi2/cell_transform.h"
 #include "uniformity/chi2/piece.h"
 
 /* Each below exp(-depth): counts trimmed from the low and the high range, aliasing on two sides in
@@ -96,7 +96,7 @@ static void lay_out(inversion *self, arena *from)
     self->in_row_zero = take_complex(from, self->nodes + 1);
     self->phase = take_complex(from, self->nodes + 1);
     self->row_zero_size = take(from, self->nodes + 1);
-    self->live = (int64_t *)take(from, self->nodes + GROUP);
+    self->live = (int64_t *)take(from, self->nodes + LARGEST_GROUP);
 }
 
 static bool has_all_columns(const ee_piece *piece) { return piece->transform_size > 1; }
@@ -241,7 +241,7 @@ static void prepare(inversion *self)
     const ee_cell_table *table = self->table;
     ee_range low = piece->band.low;
     double n = table->law.cells, odds = 0, offset, score;
-    read_exponent(&self->exponent, n);
+    read_exponent(&self->exponent, n, true);
     double size = (double)piece->transform_size;
     for (int64_t j = 0; j < piece->transform_size; j += LANES)
         store_at(self->roots, j, one_plus(turn_less_one(lane_numbers() + (double)j, size)));
@@ -327,15 +327,15 @@ LANES_INLINE row_sums sum_live(const inversion *self, int64_t count, bool has_hi
 {
     int group = group_size(has_high);
     row_sums rows = {{splat(0), splat(0)}, splat(0), splat(0)};
-    for (int j = 0; j < GROUP; j++)
+    for (int j = 0; j < LARGEST_GROUP; j++)
         self->live[count + j] = self->nodes;
     for (const int64_t *node = self->live; node < self->live + count; node += group) {
-        phasor low[GROUP], high[GROUP], power[GROUP];
+        phasor power[LARGEST_GROUP], high[LARGEST_GROUP];
         for (int j = 0; j < group; j++) {
-            low[j] = self->low.values[node[j]];
-            high[j] = has_high ? self->high.values[node[j]] : low[j];
+            power[j] = self->low.values[node[j]];
+            high[j] = has_high ? self->high.values[node[j]] : power[j];
         }
-        raise_group(&self->exponent, has_high, low, high, power);
+        raise_group(&self->exponent, true, has_high, power, high);
         phasor sum = {splat(0), splat(0)};
         for (int j = 0; j < group; j++) {
             lanes length = rough_length(power[j]), size = splat(self->row_zero_size[node[j]]);

@@ -1,5 +1,5 @@
 /* Exact tails of the number of matching pairs, and so of chi2, by a recurrence or by tilted
- * Fourier sums. docs/exact-chi2.md derives the method; numbers in brackets are its equations. */
+ * Fourier sums. docs/exact-chi2.md derives the method, and maps its symbols to the names here. */
 #ifndef EE_PAIRS_H
 #define EE_PAIRS_H
 

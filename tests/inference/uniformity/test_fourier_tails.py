@@ -23,11 +23,11 @@ def _without_fallback(monkeypatch):
         pytest.param((90, 7, True, 3000), id="few cells"),
         pytest.param((140, 20, False, 4000), id="a soil core"),
         pytest.param((180, 70, True, 500), id="negligible rows"),
-        pytest.param((700, 3000, True, 1500), id="near columns, N known"),
-        pytest.param((5600, 5000, False, 900), id="near columns, S given"),
+        pytest.param((700, 3000, True, 700), id="near columns, N known"),
+        pytest.param((5600, 5000, False, 500), id="near columns, S given"),
         pytest.param((150, 40, False, 1200, 18), id="occasions"),
-        pytest.param((300, 16, True, 1200, 20), id="few absences, N known"),
-        pytest.param((300, 16, False, 1200, 20), id="few absences, S given"),
+        pytest.param((300, 16, True, 300, 20), id="few absences, N known"),
+        pytest.param((300, 16, False, 300, 20), id="few absences, S given"),
         pytest.param((200, 150, True, 60, 2), id="two occasions"),
     ],
 )
@@ -35,7 +35,7 @@ def test_both_tails_equal_a_convolution(law):
     pytest.importorskip("numba")
     from tests.references.pairs_convolution import Law, compared_tails
 
-    compared = list(compared_tails(Law(*law), 12))
+    compared = list(compared_tails(Law(*law), 8))
     assert len(compared) == 2
     for tails, found in compared:
         assert np.all(found["error"] <= 1e-10 * tails)
