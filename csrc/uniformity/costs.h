@@ -50,7 +50,7 @@
 #define EE_LEAST_BODY_SECONDS 1e-4
 #define EE_LEAST_PLAN_SECONDS 8e-4
 /* For a band that costs less, looking for a cheaper split takes longer than it saves. */
-#define EE_SPLIT_BAND_SECONDS 1.5e-3
+#define EE_SPLIT_BAND_SECONDS (1.2e7 * EE_FOURIER_SECONDS)
 /* A law whose body costs more is worth bounding first, and not worth a grid that may fall short. */
 #define EE_COSTLY_BODY_SECONDS 0.05
 /* A pruned search can finish a trial while fewer cells than this are expected two above their least
