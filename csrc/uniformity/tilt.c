@@ -51,12 +51,15 @@ static double mass_change(const ee_cell_table *table, ee_range range, double s, 
     return change / table->law.cells;
 }
 
+/* Each cell is high with the chance `share`, and `some` is the chance that any is. The moments mix
+ * those of the two ranges over the number of high cells, given that it is not 0. */
 static void add_high_cells(ee_tilt *tilt, double n, const ee_cell_moments *low,
                            const ee_cell_moments *high)
 {
     tilt->log_odds = high->log_mass - low->log_mass;
     double count = 1, count_variance = 0;
     if (tilt->log_odds + log(n) < -40) {
+        /* A second high cell would change nothing by as much as a rounding. */
         tilt->log_mass += tilt->log_odds + log(n);
     } else {
         double log_gain = fmax(tilt->log_odds, 0) + log1p(exp(-fabs(tilt->log_odds)));
@@ -82,6 +85,7 @@ ee_tilt ee_tilt_at(const ee_cell_table *table, const ee_band *band, double s, do
 {
     double n = table->law.cells;
     ee_cell_moments low = EE_DISPATCH(table->isa, ee_moments_in)(table, band->low, s, theta);
+    /* The mass of one cell comes from logarithms as large as log n, unless it is summed again. */
     double roundings = 2 + 2 * log(n);
     if ((precise || n > ALWAYS_PRECISE_CELLS) && fabs(low.log_mass) < 0.5) {
         low.log_mass = log1p(mass_change(table, band->low, s, theta));
@@ -106,6 +110,7 @@ ee_tilt ee_tilt_at(const ee_cell_table *table, const ee_band *band, double s, do
     return tilt;
 }
 
+/* The slope of the score on the draws, unless the draws hardly vary. */
 static double regression(const ee_tilt *tilt)
 {
     return tilt->draws_variance > 1e-9 ? tilt->covariance / tilt->draws_variance : 0;
@@ -117,7 +122,8 @@ double ee_tilt_spread(const ee_tilt *tilt)
     return fmax(spread, 1e-12 * tilt->score_variance + 1e-300);
 }
 
-/* Newton's method for the minimum of a convex function, kept safe by a bracket. */
+/* Newton's method for the minimum of a convex function, kept safe by a bracket. Steps that do not
+ * shrink give way to bisection. Until there is a bracket, their limit grows threefold. */
 typedef struct {
     double below, above, longest_step, last_step;
 } bracket;

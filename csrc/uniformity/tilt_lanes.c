@@ -2,7 +2,7 @@
 #include "uniformity/tilt.h"
 
 /* A weight this far below the largest, in its logarithm, is taken as 0. Products of what remains
- * are never subnormal, and 2^512 cells still expect none of what is dropped. */
+ * are never subnormal, and even 2^512 cells expect none of what is dropped. */
 #define DROPPED_BELOW 600
 
 typedef struct {
