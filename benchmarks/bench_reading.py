@@ -74,7 +74,7 @@ def rows() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "data"
         yield _table_beside_pandas("counts of mean 1", path, 1)
-        yield _table_beside_pandas("counts of mean 100", path, 100)
+        yield _table_beside_pandas("counts of mean 5,000", path, 5000)
         for name, species in (("100", 100), ("1e6", 10**6)):
             _write_labels(path, DRAWS, species)
             yield _beside_pandas(f"labels of {name} species", path)

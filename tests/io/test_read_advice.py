@@ -28,6 +28,7 @@ REFUSALS = [
     ("t1,t2,freq\n1,1,2\n0,1,1\n", {"input": "histories"}, ["3/2"]),
     ("site,a,b\nu,1,2\nv,0,1\n", {"input": "incidence"}, ["3/2 1/1"]),
     ("a b a\nb c d\n", {"input": "incidence", "split": "space"}, ["6/4"]),
+    ("      4 wren\n      3 tit\n", {"column": 2}, ["7/2", "2/2"]),
     ("1 5\n2 3\n1 4\n", {"input": "spectrum"}, ["12/2"]),
 ]
 
@@ -72,6 +73,11 @@ def test_the_other_reading_that_a_note_offers(text, options, plain, advised):
     result = read(text, **options)
     assert sizes(result) == plain
     assert sizes(read(text, **options | dict(offered(notes(result))[:1]))) == advised
+
+
+@pytest.mark.parametrize("text", [",Freq,times_x\n1,43,1\n2,16,2\n", ",count,x\n1,9,a\n2,7,b\n"])
+def test_no_note_offers_a_spectrum_that_would_be_read_from_other_columns(text):
+    assert "spectrum" not in notes(read(text))
 
 
 def test_two_columns_that_both_repeat_are_settled_by_the_user():

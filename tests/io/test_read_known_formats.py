@@ -123,6 +123,7 @@ BRACKEN = tabs(
     "fraction_total_reads / Alpha | 10 | G | 16 | 3 | 19 | 0.76 / Beta | 20 | G | 4 | 2 | 6 | 0.24"
 )
 AIRR = "sequence_id | v_call | j_call | junction | junction_length | "
+AIRR_CELLS = tabs(AIRR + "cell_id / a | V | J | TGT | 3 | x / b | V | J | TGT | 3 | y")
 MIXCR = tabs(
     "cloneId | readCount | readFraction | uniqueMoleculeCount | aaSeqCDR3 / "
     "0 | 90.0 | 0.6 | 5 | CAF / 1 | 45.0 | 0.3 | 3 | CAF / 2 | 15.0 | 0.1 | 1 | CGF"
@@ -195,6 +196,10 @@ KINDS = {
     ),
     "AIRR, copies": (tabs(AIRR + "consensus_count | duplicate_count / a | V | J | TGT | 3 | 90 | 4 / b | V | J | TGC | 3 | 80 | 3"), {}, "7/2"),
     "AIRR, clones": (tabs(AIRR + "clone_id | duplicate_count / a | V | J | TGT | 3 | 1 | 4 / b | V | J | TGC | 3 | 1 | 3 / c | V | J | TGA | 3 | 2 | 1 / d | V | J | TAA | 3 |  | 6"), {}, "8/2"),
+    "AIRR, row by row": (tabs(AIRR + "clone_id | duplicate_count / a | V | J | TGT | 3 | 1 | 4 / b | V | J | TGC | 3 | 1 | 3"), {"column": "duplicate_count"}, "7/2"),
+    "AIRR, cells by junction": (AIRR_CELLS, {"label_column": "junction"}, "2/1"),
+    "STAR, as once advised": (STAR, {"ignore": [2, 3]}, "10/2"),
+    "Kraken, combined, no header": (taxa("{0}.0 | 99 | 99 | {1} | {2} | 1 | 1 | {3} | {4} | {5}"), {}, "18/3 3/3"),
     "AIRR, reads": (tabs(AIRR + "productive / a | V | J | TGT | 3 | T / b | V | J | TGT | 3 | T / c | W | J | TGT | 3 | T"), {}, "3/2"),
     "AIRR, cells": (tabs(AIRR + "cell_id | clone_id | duplicate_count / a | VA | J | TGT | 3 | x | c1 | 9 / b | VB | J | TGC | 3 | x | c1 | 7 / c | VB | J | TGC | 3 | y | c1 | 5 / d | VB | J | TGA | 3 | z | c2 | 5"), {}, "3/2"),
     "AIRR, repertoires": (tabs(AIRR + "repertoire_id | duplicate_count / a | V | J | TGT | 3 | r | 4 / b | V | J | TGC | 3 | s | 1 / c | V | J | TGC | 3 | r | 3"), {}, "7/2 1/1"),
@@ -216,7 +221,7 @@ KINDS = {
     "ntCard, compact": (tabs("k | f | n / 21 | 1 | 20 / 21 | 2 | 7 / 31 | 1 | 5"), {}, "34/27 5/5"),
     "BIOM 1, sparse": (biom("sparse", [[0, 0, 4.0], [2, 0, 3], [1, 1, 1]]), {}, "7/2 1/1"),
     "BIOM 1, dense": (biom("dense", [[4, 0], [0, 0], [3, 0]]), {"max_line_bytes": 9}, "7/2 0/0"),
-    "R's table, wrapped": ("x\n 1  2  3 \n12  9 14 \n 4  5 \n10  1 \n", {}, "46/5"),
+    "R's table, wrapped": ("> table(x)\nx\n 1  2  3 \n12  9 14 \n 4  5 \n10  1 \n", {}, "46/5"),
     "R's table, spaces in labels": ("\ngreat tit      wren \n        4         3 \n", {}, "7/2"),
     "R's table, trimmed": ("\n 1  2  3\n20  7  3\n", {"input": "spectrum"}, "43/30"),
     "ragged, commas": ("site,counts\nNorth pond,9,4,1\nSouth,7,3,2,1,1\n", {}, "14/3 14/5"),
@@ -241,6 +246,11 @@ def test_known_formats(text, options, expected):
         (KRAKEN, {"input": "spectrum"}, "is a Kraken report"),
         (KRAKEN.replace("\t9\t", "\t9.5\t"), {}, "line 4, column 2"),
         ("a,1\nb,2\n", {"rank": "S"}, "--rank.*does not apply"),
+        (AIRR_CELLS, {}, "no clone_id.*--label-column"),
+        (tabs(SHARED), {"input": "counts"}, "holds the samples 'A', 'B'.*--input table"),
+        ("sgRNA,Gene,x,y\na,A,4,1\n", {"input": "counts"}, "each hold a sample.*--column"),
+        ("Plot 1 9 4 1\nPlot 2 7 3\n", {}, "names repeat"),
+        ("PAIRED: 200\nDUPLICATE PAIR: 40\n", {}, "cut short"),
         (MIXCR, {"word_length": 3}, "does not apply to a table of clonotypes"),
         (tabs("unique | 3 | 20 | 7"), {"name": "x.sabund"}, "line 1, column 2: 2 numbers follow"),
         (tabs("unique | 2 | 20 | 7"), {"name": "x.sabund", "input": "counts"}, "sabund"),
@@ -310,6 +320,15 @@ class TestMatrixMarket:
         text = MTX.replace("integer", "pattern") + "3 2 3\n1 1\n1 2\n3 2\n"
         assert "--input incidence" in refusal(text)
         assert (sizes(sample := read(text, "incidence")), sample.occasions) == ("3/2", (1, 2))
+
+
+def test_biom_2_as_the_biom_package_writes_it():
+    package, h5py = pytest.importorskip("biom"), pytest.importorskip("h5py")
+    table = package.Table(np.array([[4, 0, 0], [0, 0, 1], [3, 0, 0]]), list("uvé"), list("ABC"))
+    with h5py.File(file := io.BytesIO(), "w") as root:
+        table.to_hdf5(root, "a test")
+    samples = {name: sample.species for name, sample in read(file.getvalue()).items()}
+    assert samples == {"A": {"u": 4, "é": 3}, "B": {}, "C": {"v": 1}}
 
 
 def test_hdf5_of_another_kind_and_a_damaged_one():

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .._messages import option
 from .._options import INPUTS, LAYOUT, Options
 from .._readers.sequences import holds_sequences, read_sequences
 from .._sample import Result
@@ -109,10 +108,7 @@ def read_known_format(text: Text, options: Options) -> Result | None:
         if not known.recognise(head) or (known.also_labels and head.wants_labels):
             continue
         if options.kind is not None and options.kind not in known.inputs:
-            raise text.error(
-                f"the file is {known.name}, which {option('input', options.kind)} does not fit; "
-                "leave out the options"
-            )
+            raise text.error(f"the file is {known.name}, which the options do not fit; omit them")
         options.allow_only(known.options, known.name)
         head.name = known.name
         return known.read(head)

@@ -123,7 +123,7 @@ def is_ragged(head: Head) -> bool:
         return False
     # A spreadsheet's short rows may be a grid with empty cells.
     is_grid = head.text.dialect.has_cells or len({len(row.cells) for row in rows}) == 1
-    return options.samples == "rows" or not (is_grid or options.empty_as_zero)
+    return options.samples == "rows" or not is_grid
 
 
 def read_ragged(head: Head) -> Result:

@@ -1,4 +1,4 @@
-"""Find the titles, the header and the kind of each column from the first lines of a file."""
+"""The grid of a file: its header, the kind of each column, and its rows."""
 
 from __future__ import annotations
 
@@ -6,18 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
 
 from .._messages import option, plural, quote, quote_all
 from .._options import Options
 from .._text import Text
 from .._text.delimited import HEAD_LINES, WHITESPACE, WHOLE_LINE, Row
-from .._text.numbers import is_missing, is_number
+from .._text.numbers import is_number
+from .header import Top, column_kinds, is_remark
 from .splitting import COUNT_FIRST, COUNT_LAST, UNIQ, choose_splitting, rows_of
-from .vocabulary import is_header_word, names_label
+from .vocabulary import names_label
 
-_MOST_TITLES = 20
-_CELLS_JUDGED = 50  # of a column, to tell numbers from text
 _INDEX_NAME = re.compile(r"|Unnamed: 0(\.\d)?|\.\.\.1|row\.?names")  # by pandas, readr and R
 _FORMS = {
     ",": "comma-separated",
@@ -128,7 +126,7 @@ class Grid:
         width = self.width
         unused = sorted(set(range(width)) - set(self.columns))
         for row in rows_of(self.text, lines or self.text.lines(), self.splitting):
-            if _is_remark(self.text, row, width):
+            if is_remark(self.text, row, width):
                 continue
             if unused or len(row.cells) != width:
                 row.cells.extend([""] * (width - len(row.cells)))
@@ -146,140 +144,6 @@ class Grid:
             row.line,
             column + 1,
         )
-
-
-def _filled(row: Row) -> int:
-    return len(row.cells) - row.cells.count("")
-
-
-def _is_marked(text: Text, row: Row) -> bool:
-    return text.dialect.comments and row.cells[0].startswith("#")
-
-
-def _is_remark(text: Text, row: Row, width: int) -> bool:
-    """Tell ``#a remark`` from a row of data whose label starts with ``#``."""
-    return _is_marked(text, row) and width > 1 and not any(map(is_number, row.cells[1:]))
-
-
-def _kinds(rows: list[Row]) -> tuple[list[int], list[int]]:
-    """Give the columns that hold mostly numbers, and those that hold mostly text."""
-    numeric, textual = [], []
-    for column, cells in enumerate(zip_longest(*(row.cells for row in rows), fillvalue="")):
-        filled = list(filter(None, cells))
-        judged = filled[:: len(filled) // _CELLS_JUDGED + 1]
-        if "".join(judged).isdecimal():
-            numeric.append(column)
-            continue
-        numbers = sum(map(is_number, judged))
-        if numbers and 2 * numbers >= len(judged) - sum(map(is_missing, judged)):
-            numeric.append(column)
-        elif filled:
-            textual.append(column)
-    return numeric, textual
-
-
-class _Top:
-    """Judges the rows at the top of a file by the rows further down."""
-
-    def __init__(self, text: Text, rows: list[Row], options: Options) -> None:
-        self.text = text
-        self.rows = rows
-        self.options = options
-        self.body = rows[min(len(rows) // 2, _MOST_TITLES) :]
-        self.numeric, textual = _kinds(self.body)
-        self.corner = min(self.numeric + textual)
-        self.width = len(self.numeric + textual)
-        self.length = Counter(len(row.cells) for row in self.body).most_common(1)[0][0]
-
-    def split(self) -> tuple[int, bool]:
-        """Give the number of title rows, and whether a header follows them."""
-        if self.options.header is not False:
-            scores = []
-            for index, row in enumerate(self.rows[:_MOST_TITLES]):
-                scores.append(self._header_score(row))
-                if not scores[-1] and self._is_data(row) and not self._stands_apart(index):
-                    break
-            if max(scores):
-                return scores.index(max(scores)), True
-        titles = 0
-        while titles < min(len(self.rows) - 1, _MOST_TITLES) and self._is_title(titles):
-            titles += 1
-        if self.options.header is not None:
-            return titles, self.options.header
-        return titles, self._is_header(titles)
-
-    def _holds_numbers(self, row: Row) -> bool:
-        cells = [row.cells[c] for c in self.numeric if c < len(row.cells) and row.cells[c]]
-        numbers = sum(is_number(cell) or is_missing(cell) for cell in cells)
-        return numbers > 0 and 2 * numbers >= len(cells)
-
-    def _recurs(self, row: Row) -> bool:
-        return sum(other.cells == row.cells for other in self.rows) > 1
-
-    def _is_data(self, row: Row) -> bool:
-        if self.width > 1:
-            return self._holds_numbers(row) if self.numeric else _filled(row) >= self.width
-        is_phrase = " " in "".join(row.cells) or _is_marked(self.text, row)
-        return self._holds_numbers(row) or self._recurs(row) or not is_phrase
-
-    def _stands_apart(self, index: int) -> bool:
-        """Tell a row that a blank line sets off from an unbroken run of rows."""
-        gaps = [b.line - a.line > 1 for a, b in pairwise(self.rows[index : index + 50])]
-        return index < 3 and len(gaps) > 1 and gaps[0] and not any(gaps[1:])
-
-    def _header_score(self, row: Row) -> int:
-        """Count the names in a row that mark it as the header."""
-        for wanted in (
-            self.options.column,
-            self.options.sample_column,
-            *self.options.label_columns,
-        ):
-            if isinstance(wanted, str) and not (wanted.isdecimal() and int(wanted) <= self.length):
-                return wanted.strip().casefold() in map(str.casefold, row.cells)
-        if 2 * _filled(row) <= self.width or (self.width == 1 and self._recurs(row)):
-            return 0
-        if self._holds_numbers(row):
-            # Samples may be named by numbers, such as years.
-            corner = row.cells[self.corner]
-            return names_label(corner) and (len(self.numeric) > 1 or corner.startswith("#"))
-        return sum(map(is_header_word, row.cells[:100]))
-
-    def _is_title(self, index: int) -> bool:
-        row = self.rows[index]
-        if self.width == 1:
-            if _is_marked(self.text, row):
-                return not any(_is_marked(self.text, other) for other in self.body)
-            if self._is_data(row):
-                return False
-            over_name = self.numeric and not self._holds_numbers(self.rows[index + 1])
-            return bool(over_name) or self._stands_apart(index)
-        if self._has_empty_corner(row):
-            return False
-        if _filled(row) == 1:
-            return not self._holds_numbers(row)
-        is_ragged = len(row.cells) not in (self.length, self.length - 1)
-        is_sparse = 2 * _filled(row) <= self.width and self.numeric
-        return not self._holds_numbers(row) and bool(is_ragged or is_sparse)
-
-    def _has_empty_corner(self, row: Row) -> bool:
-        names = row.cells[self.corner + 1 :]
-        if any(row.cells[: self.corner + 1]) or _filled(row) < self.width - 1:
-            return False
-        # Over a single column, pandas writes 0; any other number there is a count.
-        return self.width > 2 or names[0] == "0" or not is_number(names[0])
-
-    def _is_header(self, index: int) -> bool:
-        row, below = self.rows[index], self.rows[index + 1 :]
-        if not below:
-            return False
-        if self.width == 1:
-            only_text = not self._holds_numbers(row) and not self._recurs(row)
-            if self.options.kind == "labels":
-                return only_text and all(map(self._holds_numbers, below))
-            return only_text and bool(self.numeric)
-        if self._has_empty_corner(row):
-            return True
-        return bool(self.numeric and _kinds(below)[0]) and not self._holds_numbers(row)
 
 
 def _lacks_corner(header: list[str], head: list[Row], splitting: str) -> bool:
@@ -304,7 +168,7 @@ def read_grid(text: Text, options: Options) -> Grid:
     """Work out the layout, and move ``text`` past the titles and the header."""
     splitting = choose_splitting(text, options)
     rows = _first_rows(text, splitting)
-    titles, has_header = (0, False) if splitting == UNIQ else _Top(text, rows, options).split()
+    titles, has_header = (0, False) if splitting == UNIQ else Top(text, rows, options).split()
     keeps_remarks = options.kind == "labels" or splitting == WHOLE_LINE
     return _grid(text, splitting, rows, titles, has_header, keeps_remarks)
 
@@ -336,9 +200,9 @@ def _grid(
     if splitting == UNIQ:
         width = 2
     if not keeps_remarks:
-        head = [row for row in head if not _is_remark(text, row, width)] or head
+        head = [row for row in head if not is_remark(text, row, width)] or head
     head = [Row(line, (cells + [""] * width)[:width]) for line, cells in head]
-    numeric, textual = _kinds(head)
+    numeric, textual = column_kinds(head)
     named = [column for column, name in enumerate(header or ()) if name]
     columns = sorted({*numeric, *textual, *named})
     if not numeric and not textual:

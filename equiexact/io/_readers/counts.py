@@ -41,6 +41,12 @@ def column_labels(grid: Grid, body: Body) -> list[str]:
     return [grid.name(column) or f"column {column + 1}" for column in body.columns]
 
 
+def _has_shape_of_spectrum(grid: Grid, roles: Roles) -> bool:
+    """Tell whether a spectrum's i and k would be this file's labels and counts."""
+    columns = [c for c in grid.columns if len(grid.columns) == 2 or not grid.is_index(c)]
+    return [c for c in columns if c in grid.numeric] == [roles.label, *roles.values]
+
+
 def read_counts(grid: Grid, roles: Roles, options: Options) -> Sample:
     """Read a column of counts, or a single row of them."""
     text = grid.text
@@ -75,7 +81,7 @@ def read_counts(grid: Grid, roles: Roles, options: Options) -> Sample:
     counts = body.counts.ravel()
     if labels is None:
         return make_sample(text, counts, grid.describe(how))
-    if len(roles.values) == 1 and len(grid.columns) <= 3 and not grid.origin:
+    if _has_shape_of_spectrum(grid, roles):
         note_spectrum_reading(text, labels, options)
     return make_sample(
         text, Species(*merge_repeats(labels, counts, text.notes)), grid.describe(how)

@@ -77,6 +77,11 @@ def _split_cells(
 def read_labels(grid: Grid, column: int, options: Options) -> Sample:
     """Count the labels in ``column``."""
     notes = grid.text.notes
+    if len(grid.splitting) > 1:
+        raise grid.text.error(
+            f"the lines look like labels with counts; give {option('input', 'counts')} if they "
+            f"are, or else {option('input', 'labels')}"
+        )
     tally = LabelTally(grid.splitting, column, grid.width)
     last_line = _stream(grid, tally)
     if options.totals is not False:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import gzip
 import io
 import re
-import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -112,6 +111,7 @@ def _unxzed(text: Text, chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 def _opened_zip(text: Text, chunks: Iterator[bytes], stack: ExitStack) -> ZipFile:
     """Open a zip archive; its index is at its end, so the whole of it is stored first."""
+    import tempfile
     import zipfile
 
     file = stack.enter_context(tempfile.SpooledTemporaryFile(_ZIP_IN_MEMORY))  # noqa: SIM115
