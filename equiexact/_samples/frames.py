@@ -3,13 +3,14 @@
 pandas is read directly, for its index and its sparse columns. Other frames go through narwhals.
 """
 
+import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
 from .._support.args import as_array
-from .._support.extras import require
+from .._support.extras import optional, require
 from .libraries import is_a
 from .lookalikes import count_column, was_index
 
@@ -44,8 +45,10 @@ def unnested(data: Any) -> Any:
 
 
 def read_frame(name: str, frame: Any) -> Named:
-    if is_a(frame, "pandas", "DataFrame"):
+    if is_a(frame, "pandas", "DataFrame") or is_a(frame, "modin.pandas", "DataFrame"):
         return _read_pandas(name, frame)
+    if optional("narwhals") is None and (columns := _plain_columns(frame)):
+        return as_array(name, frame), (None, columns)
     narwhals = require("narwhals", "frames")
     if is_a(frame, "pyarrow", "RecordBatch"):
         frame = require("pyarrow", "frames").Table.from_batches([frame])
@@ -55,6 +58,27 @@ def read_frame(name: str, frame: Any) -> Named:
     if frame.implementation.is_pandas_like():
         return _read_pandas(name, frame.to_pandas())
     return _read_without_index(name, frame, narwhals)
+
+
+def _plain_columns(frame: Any) -> tuple[str, ...] | None:
+    """The column names of a Polars or Arrow frame that is a bare matrix, and so needs no extra."""
+    if is_a(frame, "polars", "DataFrame"):
+        columns, former_index = frame.columns, []
+        is_numeric = all(dtype.is_numeric() for dtype in frame.dtypes)
+    elif is_a(frame, "pyarrow", "Table", "RecordBatch"):
+        columns, former_index = frame.schema.names, _former_index(frame)
+        is_numeric = all(re.match("u?int|float|double", str(kind)) for kind in frame.schema.types)
+    else:
+        return None
+    is_tally = 2 <= len(columns) <= _WIDEST_LONG_TABLE and count_column(columns) is not None
+    has_labels = is_tally or former_index or any(map(was_index, columns))
+    return tuple(columns) if is_numeric and not has_labels else None
+
+
+def _former_index(table: Any) -> list[str]:
+    """The columns of an Arrow table that were a pandas index. A RangeIndex gets no column."""
+    stored = table.schema.pandas_metadata or {}
+    return [key for key in stored.get("index_columns", ()) if isinstance(key, str)]
 
 
 def read_tally(name: str, labels: Sequence[Any], counts: Any, count_name: Any) -> Named:
@@ -98,9 +122,7 @@ def _read_pandas(name: str, frame: Any) -> Named:
 def _read_without_index(name: str, frame: Any, narwhals: Any) -> Named:
     """Rows are named by the columns that were a pandas index, or else by a first one of text."""
     schema, native = frame.schema, frame.to_native()
-    stored = native.schema.pandas_metadata if is_a(native, "pyarrow", "Table") else None
-    # A RangeIndex is stored as a description, not as a column.
-    former = [key for key in (stored or {}).get("index_columns", ()) if isinstance(key, str)]
+    former = _former_index(native) if is_a(native, "pyarrow", "Table") else []
     index = [key for key in schema if key in former or key.startswith("__index_level_")]
     columns = [key for key in schema if key not in index]
 

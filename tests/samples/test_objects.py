@@ -152,12 +152,15 @@ def test_dates_and_booleans_are_not_counts(make, column):
         ee.estimate(frame["other"])
 
 
-def test_pandas_needs_no_narwhals_and_polars_says_so(monkeypatch):
+def test_only_frames_with_labels_need_narwhals(monkeypatch):
     monkeypatch.setitem(sys.modules, "narwhals", None)
     assert totals(SITES) == ([6, 13], [2, 3])
     assert totals(pl.Series([1, 2])) == (3, 2)
-    with pytest.raises(ImportError, match=r"\[frames\]"):
-        ee.estimate(pl.from_pandas(SITES))
+    assert totals(pl.from_pandas(SITES)) == ([6, 13], [2, 3])
+    assert totals(pa.Table.from_pandas(SITES, preserve_index=False)) == ([6, 13], [2, 3])
+    for labelled in (pl.Series(DRAWS).value_counts(), pa.Table.from_pandas(SITES)):
+        with pytest.raises(ImportError, match=r"\[frames\]"):
+            ee.estimate(labelled)
 
 
 @pytest.mark.parametrize(
