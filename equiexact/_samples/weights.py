@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.args import as_array, real_array, show, whole_array
-from .batches import Samples, given_names, ordered_counts
+from .counts import Integers
 from .libraries import is_a
-from .reduction import Integers
-from .tables import as_table
+from .tables import as_table, given_names
 
 Labels = tuple[Any, ...] | None
 
@@ -27,46 +26,45 @@ class Weights(NamedTuple):
 def checked_weights(p: Any) -> Weights:
     if isinstance(p, str) or not (isinstance(p, Iterable) or np.ndim(p)):
         raise TypeError(f"p must hold a chance or weight for each cell, got {show(p)}")
-    values, labels = _one_row("p", p)
+    values, labels = one_row("p", p)
     values = real_array("p", values, 0)
     if not values.any():
         raise ValueError("p must hold a positive weight")
     return Weights(values, labels)
 
 
-def _one_row(name: str, data: Any) -> tuple[NDArray[Any], Labels]:
+def one_row(name: str, data: Any) -> tuple[NDArray[Any], Labels]:
     values, names = as_table(name, data)
     if not isinstance(values, np.ndarray) or values.ndim != 1:
         raise ValueError(f"{name} must be one row, with a number for each cell")
     return values, given_names(names[0])
 
 
-def places_of(name: str, labels: Sequence[Any], cells: Sequence[Any]) -> list[int]:
-    """Where each label stands among the cells of p."""
-    for owner, names in ((name, labels), ("p", cells)):
+def places_of(name: str, labels: Sequence[Any], cells: Sequence[Any], owner: str = "p") -> list[int]:
+    """Where each label of `name` stands among the cells of the weights, which are `owner`'s."""
+    for where, names in ((name, labels), (owner, cells)):
         if len(set(names)) < len(names):
             ((label, _),) = Counter(names).most_common(1)
-            raise ValueError(f"the label {show(label)} occurs more than once in {owner}")
+            raise ValueError(f"the label {show(label)} occurs more than once in {where}")
     places = {label: place for place, label in enumerate(cells)}
     if unknown := [label for label in labels if label not in places]:
         raise ValueError(
-            f"p has no weight for {show(unknown)} of {name}; its labels are {show(list(cells))}. "
+            f"{owner} has no weight for {show(unknown)} of {name}; its labels are {show(list(cells))}. "
             "Give each label a weight, which may be 0"
         )
     return [places[label] for label in labels]
 
 
-def matched_counts(data: Any, weights: Weights, axis: int = -1) -> tuple[Samples, Integers]:
-    """The samples, and their counts in the order of the weights.
+def matched_counts(data: Any, counts: Integers, labels: Labels, weights: Weights) -> Integers:
+    """The rows of counts that came from `data`, in the order of the weights.
 
     Where both have labels, a cell that the counts do not name was never drawn.
     """
-    samples, counts = ordered_counts(data, axis)
     cells = len(weights.values)
-    if samples.species is not None and weights.labels is not None:
+    if labels is not None and weights.labels is not None:
         matched = np.zeros((len(counts), cells), dtype=np.int64)
-        matched[:, places_of("counts", samples.species, weights.labels)] = counts
-        return samples, matched
+        matched[:, places_of("counts", labels, weights.labels)] = counts
+        return matched
     if counts.shape[1] != cells:
         raise ValueError(
             f"counts has {counts.shape[1]} cells but p has {cells}; "
@@ -77,7 +75,7 @@ def matched_counts(data: Any, weights: Weights, axis: int = -1) -> tuple[Samples
             "the order of a Counter or of value_counts() depends on the data, so it cannot be "
             "matched to p by position; label p, as in {label: weight}, or pass a list of the counts"
         )
-    return samples, counts
+    return counts
 
 
 def _is_tally(data: Any) -> bool:
@@ -96,7 +94,7 @@ def _limits(name: str, limits: Any, default: int, M: int, weights: Weights) -> N
     cells = len(weights.values)
     limits = default if limits is None else limits
     if isinstance(limits, Iterable) and getattr(limits, "ndim", 1):
-        values, labels = _one_row(name, limits)
+        values, labels = one_row(name, limits)
     else:
         values, labels = np.repeat(as_array(name, [limits]), cells), None
     if values.dtype.kind in "fO":

@@ -10,7 +10,8 @@ from functools import partial, reduce
 from itertools import accumulate
 from typing import Any
 
-from .._samples.weights import Weights, checked_box, checked_weights, matched_counts
+from .._samples.counts import checked_counts
+from .._samples.weights import Weights, checked_box, checked_weights, matched_counts, one_row
 from .._support.args import choice, whole
 from .._support.limits import DEFAULT_MAX_SECONDS, check_work
 from ._integers import fraction
@@ -83,13 +84,12 @@ def multinomial_pvalue(
     choice("statistic", statistic, ("chi2", "g", "probability"))
     choice("alternative", alternative, ("greater", "less", "two-sided"))
     stated = checked_weights(p)
-    samples, table = matched_counts(counts, stated)
-    if not samples.single:
-        raise ValueError("counts must be one sample; ee.multinomial_test takes batches")
-    if not (M := int(table.sum())):
+    values, labels = one_row("counts", counts)
+    (row,) = matched_counts(counts, checked_counts("counts", values)[None], labels, stated).tolist()
+    if not (M := sum(row)):
         raise ValueError("the sample is empty: it has no positive count")
     cells = [
-        cell for cell in zip(_whole_weights(stated), table[0].tolist(), strict=True) if cell[0]
+        cell for cell in zip(_whole_weights(stated), row, strict=True) if cell[0]
     ]
     if sum(count for _, count in cells) < M:
         return Fraction(0)

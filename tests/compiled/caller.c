@@ -21,7 +21,13 @@ int main(void)
     const int64_t counts[] = {8, 3, 5, 2, 9, 4, 1, 8, 5, 5}, negative[] = {3, -1};
     const int64_t huge[] = {1000000, 1001000, 1002000, 999000, 998000, 1000500, 1000007};
     const int64_t offsets[] = {0, 10};
-    int64_t totals[3];
+    const double weights[] = {2, 1, 1, 1, 2, 1, 1, 2, 1, 1}, bad_weights[] = {1, -1};
+    int64_t totals[3], many[40];
+    double slope[40];
+    for (int cell = 0; cell < 40; cell++) {
+        slope[cell] = cell + 1;
+        many[cell] = cell + 1 + 3 * (cell % 5);
+    }
 
     SHOW("mean", ee_mean(20, 1000, 60, a, error));
     SHOW("var", ee_var(20, 1000, 60, a, error));
@@ -40,7 +46,12 @@ int main(void)
     SHOW("cdf", ee_cdf(368, 0, 1000, 1000, a, error));
     SHOW("sf", ee_sf(368, 0, 1000, 1000, a, error));
     SHOW("chi2_pvalue", ee_chi2_pvalue(10, counts, 10, EE_GREATER, 10, a, error));
+    SHOW("multinomial_pvalue",
+         ee_multinomial_pvalue(5, counts, weights, EE_STATISTIC_G, EE_GREATER, a, error));
 
+    SHOW("bounded", ee_multinomial_pvalue(40, many, slope, EE_STATISTIC_G, EE_GREATER, a, error));
+    SHOW("negative_weight",
+         ee_multinomial_pvalue(2, counts, bad_weights, EE_STATISTIC_G, EE_GREATER, a, error));
     SHOW("inexact", ee_roots(4.600103984748, 20, 1000, a, b, error));
     SHOW("fractional_N", ee_pmf(1, 1, 5, 4.5, a, error));
     SHOW("negative_M", ee_mean(1, -5, 4, a, error));

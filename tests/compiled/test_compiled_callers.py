@@ -46,6 +46,9 @@ def test_values_lie_within_their_error_estimates(calls):
         "cdf": [ee.exact.cdf(*law)],
         "sf": [ee.exact.sf(*law)],
         "chi2_pvalue": [ee.exact.pvalue([8, 3, 5, 2, 9, 4, 1, 8, 5, 5], 10)],
+        "multinomial_pvalue": [
+            ee.exact.multinomial_pvalue([8, 3, 5, 2, 9], [2, 1, 1, 1, 2], statistic="g")
+        ],
     }
     for name, (status, _, *values, error) in calls.items():
         if truths := expected.get(name.removesuffix("_array")):
@@ -62,8 +65,17 @@ def test_a_caller_is_told_of_a_missed_promise(calls):
     assert abs(value / float(ee.exact.roots(4.600103984748, 20, 1000)[0]) - 1) <= error
 
 
+def test_a_bound_is_told_from_an_exact_value(calls):
+    status, _, value, _, error = calls["bounded"]
+    counts = [cell + 1 + 3 * (cell % 5) for cell in range(40)]
+    result = ee.multinomial_test(counts, range(1, 41), statistic="g")
+    assert (status, 1e-10 < error < 0.01) == (INEXACT, True)
+    assert value == pytest.approx(result.pvalue, rel=1e-3)
+
+
 def test_refusals(calls):
     invalid = ["fractional_N", "negative_M", "S_above_M", "negative_count", "N_below_S"]
+    invalid += ["negative_weight"]
     for name, expected in [*((name, INVALID) for name in invalid), ("too_large", TOO_LARGE)]:
         status, _, value, _, error = calls[name]
         assert (status, math.isnan(value), math.isnan(error)) == (expected, True, True), name

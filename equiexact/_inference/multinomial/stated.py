@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._bindings import multinomial as _kernels
 from ..._fallback import AccuracyWarning
-from ..._samples.batches import as_samples
+from ..._samples.batches import as_samples, ordered_counts
 from ..._samples.reduction import Integers
 from ..._samples.weights import checked_weights, matched_counts
 from ..._support.limits import DEFAULT_MAX_SECONDS, WorkLimitError
@@ -85,7 +85,8 @@ def multinomial_test(
     """
     request = checked_request(None, statistic, alternative, method, n_resamples, rng, max_seconds)
     weights = checked_weights(p)
-    samples, table = matched_counts(counts, weights, axis)
+    samples, table = ordered_counts(counts, axis)
+    table = matched_counts(counts, table, samples.species, weights)
     chances, M = chances_of(weights), table.sum(axis=1)
     warn_if_empty(samples, M)
 
