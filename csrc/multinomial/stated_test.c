@@ -10,9 +10,9 @@
 
 /* Modelled seconds. With the simulation's they keep any automatic answer within two. */
 #define QUICK_SECONDS 0.2
-#define BOUND_SECONDS 0.8
-#define BOTH_TAILS_SECONDS 1.4
-#define SIMULATION_SECONDS 0.4
+#define BOUND_SECONDS 1.2
+#define BOTH_TAILS_SECONDS 1.3
+#define SIMULATION_SECONDS 0.3
 
 /* Where every cell expects this many draws, the formula is good to about three digits. */
 #define DENSE_RATE 1000

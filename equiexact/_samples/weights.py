@@ -40,7 +40,9 @@ def one_row(name: str, data: Any) -> tuple[NDArray[Any], Labels]:
     return values, given_names(names[0])
 
 
-def places_of(name: str, labels: Sequence[Any], cells: Sequence[Any], owner: str = "p") -> list[int]:
+def places_of(
+    name: str, labels: Sequence[Any], cells: Sequence[Any], owner: str = "p"
+) -> list[int]:
     """Where each label of `name` stands among the cells of the weights, which are `owner`'s."""
     for where, names in ((name, labels), (owner, cells)):
         if len(set(names)) < len(names):

@@ -88,9 +88,7 @@ def multinomial_pvalue(
     (row,) = matched_counts(counts, checked_counts("counts", values)[None], labels, stated).tolist()
     if not (M := sum(row)):
         raise ValueError("the sample is empty: it has no positive count")
-    cells = [
-        cell for cell in zip(_whole_weights(stated), row, strict=True) if cell[0]
-    ]
+    cells = [cell for cell in zip(_whole_weights(stated), row, strict=True) if cell[0]]
     if sum(count for _, count in cells) < M:
         return Fraction(0)
     if len(cells) == 1:

@@ -39,7 +39,10 @@ typedef struct {
     double blur;     /* how far rounding may have moved Y */
     double log_unit; /* results are divided by its exponential */
     double relative, absolute; /* a half-width within relative * low + absolute is enough */
-    double patience; /* how many times the band of a smooth law is worth trying */
+    /* A band of over `patience` times the usual length is given up if ties seem to hold the bracket
+     * open, or if the caller can shorten the period. */
+    double patience;
+    bool can_shorten;
 } ee_band_request;
 
 /* Narrows `bracket`. If it stays wider than asked: EE_TOO_LARGE if the tail is lost among the
@@ -48,10 +51,10 @@ typedef struct {
 ee_status ee_band_bracket(ee_band *self, const ee_band_request *request, ee_isa isa,
                           ee_budget *budget, ee_bracket *bracket);
 
-/* The mean of the two bounding functions, half their difference, and the sum of the moduli of the
- * terms' coefficients, alone and weighted by the doubts. */
+/* The mean of the two bounding functions, and half their difference. The others sum the moduli of
+ * their Fourier coefficients: alone, times |phi|, and times the doubt in phi. */
 typedef struct {
-    double middle, half_gap, moduli, doubt;
+    double middle, half_gap, coefficients, terms, doubt;
 } ee_band_sums;
 
 /* For the tail from y, with h = period / frequencies. */

@@ -14,7 +14,8 @@ ee_band_sums LANES_NAME(ee_band_sum)(const ee_band *self, double frequencies, do
 {
     double a = self->tilt * self->period / frequencies, q = exp(-a), one_less_q = -expm1(-a);
     size_t size = (size_t)ceil(frequencies);
-    lanes middle = splat(0), half_gap = splat(0), moduli = splat(0), doubt = splat(0);
+    lanes middle = splat(0), half_gap = splat(0), moduli = splat(0), terms = splat(0);
+    lanes doubt = splat(0);
     for (size_t first = 0; first < size; first += LANES) {
         lanes k = lane_numbers() + (double)first, s = k * (1 / frequencies), rest = 1.0 - s;
         /* Each frequency but 0 also stands for its negative. */
@@ -33,11 +34,13 @@ ee_band_sums LANES_NAME(ee_band_sum)(const ee_band *self, double frequencies, do
         phasor phi = {load_some(self->re + first, left), load_some(self->im + first, left)};
         if (all(is_zero(rough_length(phi))))
             continue;
+        terms = mul_add(modulus, rough_length(phi), terms);
         lanes turns = k * (-y / self->period);
         phi = phasor_multiply(phi, one_plus(rotate((turns - nearest_whole(turns)) * TWO_PI).step));
         middle = mul_add(times, phasor_multiply(phi, coefficient).re, middle);
         half_gap = mul_add(times * rest, 0.5 * phi.re, half_gap);
     }
     return (ee_band_sums){lanes_sum(middle) / frequencies, lanes_sum(half_gap) / frequencies,
-                          lanes_sum(moduli) / frequencies, lanes_sum(doubt) / frequencies};
+                          lanes_sum(moduli) / frequencies, lanes_sum(terms) / frequencies,
+                          lanes_sum(doubt) / frequencies};
 }

@@ -16,8 +16,8 @@
 #define MAX_SCORE 1e100 /* its square must not overflow */
 
 /* What a slab's own bracket may take of the tolerance, and what it may take of the whole tail's. */
-#define OWN_SHARE 0.9
-#define COMMON_SHARE 0.01
+#define OWN_SHARE 0.95
+#define COMMON_SHARE 0.005
 
 /* Work that is kept between tails. It is charged for each time. */
 typedef struct {
@@ -244,6 +244,7 @@ static ee_status try_band(ee_bounds *self, task *job, double score, double known
             .relative = OWN_SHARE * EE_BOUND_TOLERANCE,
             .absolute = EE_BOUND_TOLERANCE * (COMMON_SHARE * known + OWN_SHARE * certain.value),
             .patience = self->patient && !stretched ? INFINITY : 3 * (1 + part->depth),
+            .can_shorten = stretched,
         };
         if (part->has_band)
             status = ee_band_bracket(&part->band, &request, self->isa, budget, &open);
