@@ -6,6 +6,7 @@
 #include "multinomial/costs.h"
 
 #define MAX_TABLE_ENTRIES 4e6
+#define PASSES 60 /* about how often the search for a bound goes over the tables */
 #define MAX_DENOMINATOR 1e5
 
 /* Each 1/chance is a whole multiple of 1/(d largest), if d clears the denominators of the ratios
@@ -148,8 +149,8 @@ ee_status ee_stated_cells(const ee_stated_sample *self, size_t spare, ee_budget 
     const ee_list *distinct = &self->chances->distinct;
     double M = self->draws, depth = ee_table_depth(self->surprise, M, self->chances->cells);
     *cells = (ee_cells){0};
-    /* Every engine goes over the tables dozens of times. */
-    if (10 * (double)distinct->size * EE_TABLE_SECONDS > budget->left)
+    if (PASSES * (double)distinct->size * (EE_TILT_KIND_SECONDS + 10 * EE_TILT_ENTRY_SECONDS) >
+        budget->left)
         return EE_TOO_LARGE;
     if (ee_cells_init(cells, M, distinct->size + spare) != EE_OK)
         return EE_NO_MEMORY;

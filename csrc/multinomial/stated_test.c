@@ -10,8 +10,8 @@
 
 /* Modelled seconds. With the simulation's they keep any automatic answer within two. */
 #define QUICK_SECONDS 0.2
-#define BOUND_SECONDS 1.2
-#define BOTH_TAILS_SECONDS 1.3
+#define BOUND_SECONDS 1.1
+#define BOTH_TAILS_SECONDS 1.2
 #define SIMULATION_SECONDS 0.3
 
 /* Where every cell expects this many draws, the formula is good to about three digits. */
@@ -142,7 +142,8 @@ static ee_method last_resort(const test_run *run, ee_tail wide)
     /* A simulation that the caller has enlarged is given more time in proportion. */
     double allowed = fmin(request->max_seconds, SIMULATION_SECONDS * fmax(1, resamples / 1e4));
     if (resamples * ee_stated_resample_seconds(&run->sample) > allowed)
-        return wide.error < wide.value / 2 ? EE_BOUNDED : EE_ASYMPTOTIC;
+        return wide.error < fmin(wide.value / 2, 3 * asymptotic_pvalue(run).error) ? EE_BOUNDED
+                                                                                   : EE_ASYMPTOTIC;
     double noise = sqrt((wide.value * (1 - wide.value) + 1 / resamples) / resamples);
     return wide.error < 3 * noise ? EE_BOUNDED : EE_MONTE_CARLO;
 }

@@ -15,7 +15,8 @@ from .._support.escape import terminal_text
 from ..io import Sample
 from ._expected_weights import counts_by_cell, expected_weights
 from ._records import FORMAT_VERSION, Record, write_csv, write_json
-from ._words import SMALLEST_P, columns, number, probability, reading_lines, warning_lines, wrap
+from ._settings import options_of_test
+from ._words import columns, number, probability, pvalue_line, reading_lines, warning_lines, wrap
 
 _FINDINGS = ("pvalue", "pvalue_error", "pvalue_adjusted", "method", "statistic_value")
 _COLUMNS = ("sample", "M", "S", "verdict", *_FINDINGS, "standouts", "reading")
@@ -27,7 +28,6 @@ _REJECTIONS = {
     "less": "the counts fit the expected chances too well for independent draws",
     "two-sided": "the counts do not fit independent draws with the expected chances",
 }
-_ERRORS = {"monte-carlo": "standard error", "bounded": "error at most"}
 
 
 def add_expected_argument(add: Callable[..., object]) -> None:
@@ -49,10 +49,7 @@ def run_expected(samples: Sequence[Sample], args: argparse.Namespace) -> int:
     weights = expected_weights(args.expected)
     labels, rows = zip(*(counts_by_cell(sample, weights) for sample in samples), strict=True)
     filled = [row for row, sample in zip(rows, samples, strict=True) if sample.M]
-    names = "statistic", "alternative", "method", "max_seconds"
-    seed = 0 if args.seed is None and args.method == "monte-carlo" else args.seed
-    options = {name: getattr(args, name) for name in names}
-    test = multinomial_test(np.array(filled), weights.values, rng=seed, **options)
+    test = multinomial_test(np.array(filled), weights.values, **options_of_test(args))
 
     verdicts = np.where(test.pvalue <= args.alpha, "rejected", "not rejected")
     found = [np.where(test.informative, verdicts, "no information"), test.pvalue, test.error]
@@ -114,10 +111,8 @@ def _one_sample(record: Record) -> Iterator[str]:
         "no information": "none; every possible sample of this size fits equally well",
     }
     yield f"Verdict: {verdicts[record['verdict']]}"
-    method, cells = record["method"], record["cells"]
-    if method != "exact" and record["pvalue_error"] >= SMALLEST_P:
-        method += f", {_ERRORS.get(method, 'estimated error')} {record['pvalue_error']:.1g}"
-    yield f"p-value: {probability(record['pvalue'])} ({method}; {record['statistic']} statistic)"
+    yield pvalue_line(record, f"{record['statistic']} statistic")
+    cells = record["cells"]
     draws = f"{record['M']:,} draw{'s' * (record['M'] > 1)}"
     yield terminal_text(f"Sample: {record['sample']}, {draws} on {len(cells):,} cells")
 

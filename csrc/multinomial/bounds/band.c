@@ -10,6 +10,7 @@
 #define NEGLIGIBLE_ALLOWANCES 16 /* most values that are left out are far below their bound */
 #define LONG_PERIOD 30 /* times the tilt; shorter ones are not worth improving */
 #define MOST_LOSS 5    /* the logarithm of the factor by which that may raise the mass */
+#define LOW_FREQUENCIES 20 /* about as many are never negligible */
 #define FIRST_FREQUENCIES 64.0
 #define SHORTEST_STRETCH 3.0
 #define MAX_FREQUENCIES 1e6
@@ -93,7 +94,8 @@ ee_status ee_band_init(ee_band *self, const ee_region *region, const ee_tilted *
     /* Over a longer stretch a typical cell's transform could turn by a radian. */
     double deviation = ee_deviation_given_x(&at.spread) / sqrt(region->cells->cells);
     self->longest_stretch = fmin(1e4, self->period / (TWO_PI * deviation + 1e-100));
-    return ee_transform_init(&self->transform, region, &at, chosen.tolerance, budget);
+    return ee_transform_init(&self->transform, region, &at, chosen.tolerance, LOW_FREQUENCIES,
+                             budget);
 }
 
 void ee_band_free(ee_band *self)
@@ -220,7 +222,8 @@ ee_status ee_band_bracket(ee_band *self, const ee_band_request *request, ee_isa 
         bool tied = half_gap * frequencies > 1.3 * last_density;
         last_density = half_gap * frequencies;
         bool too_long = needed > MAX_FREQUENCIES || (needed > most && (tied || request->can_shorten));
-        if (budget->left < 0 || frequencies == whole || (resolved && too_long))
+        bool settled = resolved || (tied && request->can_shorten);
+        if (budget->left < 0 || frequencies == whole || (settled && too_long))
             return room > 0 ? EE_INEXACT : EE_TOO_LARGE;
         frequencies *= resolved ? fmax(1.08, fmin(8, needed / frequencies)) : 4;
     }

@@ -93,7 +93,7 @@ static ee_status make_factors(ee_transform *self, const ee_region *region, const
 }
 
 ee_status ee_transform_init(ee_transform *self, const ee_region *region, const ee_tilted *at,
-                            double tolerance, ee_budget *budget)
+                            double tolerance, double values, ee_budget *budget)
 {
     *self = (ee_transform){
         .demand = region->demand, .y_origin = ee_y_origin(region), .tolerance = tolerance};
@@ -104,7 +104,7 @@ ee_status ee_transform_init(ee_transform *self, const ee_region *region, const e
     int64_t nodes = self->nodes = nodes_for(distance);
     double product_seconds =
         (double)region->cells->count * (double)nodes * log2((double)nodes) * EE_NODE_SECONDS;
-    if (nodes > MAX_NODES || product_seconds > budget->left)
+    if (nodes > MAX_NODES || values * product_seconds > budget->left)
         return EE_TOO_LARGE;
     ee_status status = make_factors(self, region, at);
     if (status != EE_OK)
@@ -152,7 +152,7 @@ ee_status ee_region_weight(const ee_region *region, double log_unit, ee_isa isa,
         return EE_OK;
     ee_transform transform;
     double tolerance = 1e-15 * ee_central_chance(&at.spread);
-    ee_status status = ee_transform_init(&transform, region, &at, tolerance, budget);
+    ee_status status = ee_transform_init(&transform, region, &at, tolerance, 1, budget);
     if (status == EE_OK) {
         ee_coefficient found = EE_DISPATCH(isa, ee_transform_at)(&transform, 0, 0);
         status = ee_spend(budget, found.seconds) ? EE_OK : EE_TOO_LARGE;

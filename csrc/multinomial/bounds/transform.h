@@ -42,8 +42,9 @@ typedef struct {
     double *storage;
 } ee_transform;
 
+/* EE_TOO_LARGE if the budget would not last for so many `values`. */
 ee_status ee_transform_init(ee_transform *self, const ee_region *region, const ee_tilted *at,
-                            double tolerance, ee_budget *budget);
+                            double tolerance, double values, ee_budget *budget);
 void ee_transform_free(ee_transform *self);
 
 /* phi is within `doubt` of `value`, apart from rounding. */
