@@ -1,5 +1,5 @@
 /* Modelled costs in seconds. All are empirical: each is the processor time of the loop that charges
- * it, on a 2 GHz Xeon with AVX2. `benchmarks/study_multinomial.py` shows the times they lead to. */
+ * it, on a 2 GHz Xeon with AVX2. `benchmarks/bench_multinomial.py` shows the times they lead to. */
 #ifndef EE_MULTINOMIAL_COSTS_H
 #define EE_MULTINOMIAL_COSTS_H
 

@@ -43,7 +43,7 @@ def one_row(name: str, data: Any) -> tuple[NDArray[Any], Labels]:
 def places_of(
     name: str, labels: Sequence[Any], cells: Sequence[Any], owner: str = "p"
 ) -> list[int]:
-    """Where each label of `name` stands among the cells of the weights, which are `owner`'s."""
+    """Where each label stands among the cells. Messages call the two `name` and `owner`."""
     for where, names in ((name, labels), (owner, cells)):
         if len(set(names)) < len(names):
             ((label, _),) = Counter(names).most_common(1)

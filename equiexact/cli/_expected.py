@@ -81,14 +81,14 @@ def run_expected(samples: Sequence[Sample], args: argparse.Namespace) -> int:
 
 
 def _record(sample: Sample, args: argparse.Namespace) -> Record:
-    return {
-        "format_version": FORMAT_VERSION,
-        **{"sample": sample.name, "M": sample.M, "S": sample.S, "verdict": "empty"},
-        **dict.fromkeys(_FINDINGS),
-        **{name: getattr(args, name) for name in ("alpha", "expected", "statistic", "alternative")},
-        **{"standouts": [], "cells": [], "warnings": []},
-        **{"reading": sample.reading, "notes": list(sample.notes)},
-    }
+    settings = "alpha", "expected", "statistic", "alternative"
+    return (
+        {"format_version": FORMAT_VERSION, "sample": sample.name, "M": sample.M, "S": sample.S}
+        | {"verdict": "empty", **dict.fromkeys(_FINDINGS)}
+        | {name: getattr(args, name) for name in settings}
+        | {"standouts": [], "cells": [], "warnings": []}
+        | {"reading": sample.reading, "notes": list(sample.notes)}
+    )
 
 
 def _cell_findings(labels: Sequence[str], counts: Integers, cells: Cells) -> Record:

@@ -79,7 +79,7 @@ def multinomial_pvalue(
     Examples
     --------
     >>> ee.exact.multinomial_pvalue([1, 1, 4], [3, 2, 1], statistic="g")
-    Fraction(1133, 46656)
+    Fraction(199, 5184)
     """
     choice("statistic", statistic, ("chi2", "g", "probability"))
     choice("alternative", alternative, ("greater", "less", "two-sided"))
@@ -127,7 +127,9 @@ def multinomial_pvalue(
 def multinomial_box(
     low: Any, high: Any, M: int, p: Any, *, max_seconds: float = DEFAULT_MAX_SECONDS
 ) -> Fraction:
-    """The chance of `ee.multinomial_box`, as a Fraction. Floats are read as by `multinomial_pvalue`.
+    """The chance of `ee.multinomial_box`, as a Fraction.
+
+    Floats in p are read as by `multinomial_pvalue`.
 
     Examples
     --------

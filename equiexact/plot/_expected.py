@@ -11,7 +11,7 @@ from .._support.escape import terminal_text
 from .._support.extras import require
 from ._axes import EXPECTED, OBSERVED, REJECTED, whole_ticks
 
-_MOST_TICKS = 30
+_MOST_TICKS = 40
 _LONGEST_LABEL = 24
 _MOST_BARS = 300
 

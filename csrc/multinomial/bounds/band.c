@@ -222,8 +222,8 @@ ee_status ee_band_bracket(ee_band *self, const ee_band_request *request, ee_isa 
         bool tied = half_gap * frequencies > 1.3 * last_density;
         last_density = half_gap * frequencies;
         bool too_long = needed > MAX_FREQUENCIES || (needed > most && (tied || request->can_shorten));
-        bool settled = resolved || (tied && request->can_shorten);
-        if (budget->left < 0 || frequencies == whole || (settled && too_long))
+        bool gives_up = resolved ? too_long : tied && request->can_shorten;
+        if (budget->left < 0 || frequencies == whole || gives_up)
             return room > 0 ? EE_INEXACT : EE_TOO_LARGE;
         frequencies *= resolved ? fmax(1.08, fmin(8, needed / frequencies)) : 4;
     }

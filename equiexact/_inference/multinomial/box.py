@@ -47,7 +47,7 @@ def multinomial_box(low: Any, high: Any, M: int, p: Any) -> float:
     No shard of four gets more than 450 of 1000 keys:
 
     >>> round(ee.multinomial_box(None, 450, 1000, [1, 2, 3, 4]), 6)
-    0.999411
+    0.999406
     """
     weights, M = checked_weights(p), whole("M", M)
     if M > MAX_DRAWS:

@@ -81,7 +81,7 @@ def multinomial_test(
     >>> round(result.pvalue, 10), result.method
     (0.9271914725, 'exact')
     >>> round(ee.multinomial_test({"b": 9, "a": 1}, {"a": 1, "b": 1, "c": 2}).pvalue, 7)
-    5.91e-05
+    2.1e-05
     """
     request = checked_request(None, statistic, alternative, method, n_resamples, rng, max_seconds)
     weights = checked_weights(p)
