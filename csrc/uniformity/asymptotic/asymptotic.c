@@ -19,6 +19,7 @@
 #define BODY 0.02
 /* From this variance on, counts are called large: nearly normal, and free of truncation. */
 #define LARGE_VARIANCE 20
+#define HUGE_VARIANCE 1e5
 #define LOG_UNDERFLOW (-760.0)
 /* Counts above the cut are expected in fewer cells than this, so that two seldom occur. */
 #define RARE_CELLS 0.05
@@ -162,32 +163,62 @@ static double large_count_tail(const ee_approximation *self, int cut, double sco
 /* The relative error of the saddlepoint formula, which is largest for few degrees of freedom. */
 static double saddlepoint_error(const ee_null *law) { return 0.02 + 1.5 / law->cells; }
 
-static ee_tail far_tail(const ee_approximation *self, ee_side side, double score)
+/* Chooses the cut for an upper tail of chi2, and gives the saddle point below it. */
+static int cut_for(const ee_approximation *self, double score, ee_tilt *tilt)
 {
     const ee_cell_table *table = &self->table;
     int cut = table->size - 1, half = table->base_index;
     while (half < cut && ee_residual_score(self, half + 1) <= (score - self->cumulants[1]) / 2)
         half++;
-    ee_tilt tilt = saddle_up_to(table, cut, side, score);
-    for (int cuts = 0; cuts < MAX_CUTS && side == EE_UPPER; cuts++) {
-        int valley = valley_below(table, cut, &tilt);
+    /* With small counts even a flat shelf in the tilted law, short of a peak, spoils the formula. */
+    if (self->cell_variance < LARGE_VARIANCE)
+        cut = lowered_cut(table, half);
+    *tilt = saddle_up_to(table, cut, EE_UPPER, score);
+    for (int cuts = 0; cuts < MAX_CUTS; cuts++) {
+        int valley = valley_below(table, cut, tilt);
         int next = lowered_cut(table, cut > half ? half : (valley + cut) / 2);
         if (valley == cut || next == cut)
             break;
-        tilt = saddle_up_to(table, cut = next, side, score);
+        *tilt = saddle_up_to(table, cut = next, EE_UPPER, score);
     }
+    return cut;
+}
+
+static ee_tail far_tail(const ee_approximation *self, ee_side side, double score)
+{
+    const ee_cell_table *table = &self->table;
+    const ee_null *law = &table->law;
+    int last = table->size - 1, cut = last;
+    bool is_heavy = side == EE_UPPER && law->statistic == EE_CHI2;
+    /* A count stops at the number of occasions, so a far tail may need several that large. */
+    bool needs_several = table->first + (last + 1) * table->stride > law->occasions &&
+                         ee_residual_score(self, last) < score - self->cumulants[1];
+    ee_tilt tilt;
+    if (is_heavy && !needs_several)
+        cut = cut_for(self, score, &tilt);
+    else
+        tilt = saddle_up_to(table, cut, side, score);
     double bulk = saddlepoint_tail(table, cut, tilt, side, score);
-    double large = large_count_tail(self, cut, score), relative = saddlepoint_error(&table->law);
+    double large = large_count_tail(self, cut, score), relative = saddlepoint_error(law);
     if (large > 0)
         relative += 0.03 + 0.3 * sqrt(large / (bulk + large));
+    else if (is_heavy)
+        relative += valley_below(table, cut, &tilt) < cut ? 1 : fmin(1, 10 / law->cells);
     return (ee_tail){bulk + large, (bulk + large) * relative};
 }
 
 static ee_tail smooth_tail(const ee_approximation *self, ee_side side, double score)
 {
-    double value = gamma_tail(self->cumulants, side, score), relative = gamma_error(self, score);
-    ee_tail fitted = {value, relative * fmin(value, 1 - value)};
     const ee_null *law = &self->table.law;
+    double cumulants[4] = {0, self->cumulants[1], self->cumulants[2], self->cumulants[3]};
+    /* The gamma law starts at k1 - 2 k2^2 / k3. With huge counts, rounding moves that by many
+     * units, so it is put where the chi-square law starts, just below the most even sample. */
+    if (side == EE_LOWER && self->cell_variance > HUGE_VARIANCE) {
+        double start = -ee_score_unit(law) * law->surplus * (1 - law->surplus / law->cells) / 2;
+        cumulants[3] = 2 * cumulants[2] * cumulants[2] / (cumulants[1] - start);
+    }
+    double value = gamma_tail(cumulants, side, score), relative = gamma_error(self, score);
+    ee_tail fitted = {value, relative * fmin(value, 1 - value)};
     if (value > BODY || relative < saddlepoint_error(law) / 2 || law->cells == 2)
         return fitted;
     ee_tail far = far_tail(self, side, score);

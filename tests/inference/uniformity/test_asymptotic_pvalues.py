@@ -69,3 +69,21 @@ def test_a_pvalue_that_underflows_keeps_an_error(statistic):
     result = ee.uniformity_test([10**9] * 30 + [10**10], statistic=statistic, method="asymptotic")
     assert result.pvalue == 0
     assert 0 < result.error < 1e-300
+
+
+@pytest.mark.parametrize(
+    ("statistic", "base", "extra"),
+    [("g", 27 * 10**11, [7, 5, 0]), ("chi2", 10**8, [15, 9, 0, 16, 4])],
+)
+def test_huge_counts_close_to_the_most_even_sample(statistic, base, extra):
+    counts = [base + x for x in extra]
+    rough, exact = both_methods(counts, len(counts), statistic=statistic, alternative="less")
+    assert abs(rough.pvalue - exact.pvalue) <= rough.error <= exact.pvalue
+
+
+@pytest.mark.parametrize("full", [1, 4])
+def test_a_far_tail_on_occasions_is_within_its_error(full):
+    counts = np.random.default_rng(0).binomial(24, 0.05, 175)
+    counts[:full] = 17 if full == 1 else 24
+    rough, exact = both_methods(counts, 175, occasions=24)
+    assert abs(rough.pvalue - exact.pvalue) <= rough.error <= 3 * exact.pvalue

@@ -36,6 +36,19 @@ def test_the_automatic_answer_is_the_same_every_time(statistic):
     assert repr(ee.uniformity_test(counts, statistic=statistic)) == repr(first)
 
 
+@pytest.mark.parametrize(("triples", "method"), [(1500, "monte-carlo"), (1800, "asymptotic")])
+def test_without_a_bound_g_is_simulated_unless_no_resample_would_reach_it(triples, method):
+    spectrum = ee.Spectrum({1: 10**10, 2: 4_740_000, 3: triples})
+    assert ee.uniformity_test(spectrum, statistic="g").method == method
+
+
+def test_an_exact_search_is_tried_before_it_is_refused():
+    """In so sparse a sample, G and chi2 both count the triples."""
+    spectrum = ee.Spectrum({1: 10**9, 2: 150, 3: 1})  # 4e10 spectra, of which few matter
+    tried = ee.uniformity_test(spectrum, statistic="g", method="exact")
+    assert tried.pvalue == pytest.approx(ee.uniformity_test(spectrum).pvalue, rel=1e-10)
+
+
 @pytest.mark.parametrize("known", [False, True])
 @pytest.mark.parametrize("alternative", ["greater", "less"])
 @pytest.mark.parametrize(("M", "N"), [(20_000, 10**6), (1000, 1000), (1000, 40), (10**5, 3)])

@@ -53,13 +53,16 @@ def test_four_to_six_species_equal_enumeration(M, cells, known):
 
 def coin_tail(M, heads):
     """Both tails, as the beta integral with x = (1 - tanh v) / 2."""
-    with mpmath.workdps(50):
+    slope, width = 2 * heads - M - 1, mpmath.mpf(1) / (2 * heads - M + math.isqrt(M))
+
+    def integrand(u):
+        v = u * width
+        return mpmath.exp(-slope * v - (M + 1) * mpmath.log1p(2 * mpmath.sinh(v / 2) ** 2))
+
+    with mpmath.workdps(22):
+        integral = width * mpmath.quad(integrand, [0, 4, 16, 70], method="gauss-legendre")
+    with mpmath.workdps(45):
         log_ways = mpmath.loggamma(M + 1) - mpmath.loggamma(heads) - mpmath.loggamma(M - heads + 1)
-        slope, width = 2 * heads - M - 1, 1 / mpmath.mpf(2 * heads - M + math.isqrt(M))
-        integral = mpmath.quad(
-            lambda v: mpmath.exp(-slope * v) / mpmath.cosh(v) ** (M + 1),
-            [0, 4 * width, 16 * width, 120 * width],
-        )
         return 2 * mpmath.exp(log_ways - M * mpmath.log(2)) * integral
 
 
@@ -109,7 +112,7 @@ def upper_tail_by_halves(counts):
 
 
 def test_a_far_tail_of_four_species_equals_a_plain_sum():
-    counts = [640, 400, 470, 491]
+    counts = [190, 90, 120, 101]
     result = ee.uniformity_test(counts, 4)
     assert result.pvalue == pytest.approx(upper_tail_by_halves(counts), rel=1e-10, abs=0)
 
@@ -117,7 +120,7 @@ def test_a_far_tail_of_four_species_equals_a_plain_sum():
 @pytest.mark.parametrize("cells", [4, 5, 6])
 def test_twenty_thousand_draws_are_exact_and_both_tails_fit_together(cells):
     counts = np.full(cells, 20_000 // cells)
-    counts[:2] += [205, -205]
+    counts[:2] += [140, -140]
     upper, lower = (ee.uniformity_test(counts, alternative=side) for side in ("greater", "less"))
     assert upper.method == lower.method == "exact"
     # The two tails share only the ties, whose chance is about the chi2 density times its step.

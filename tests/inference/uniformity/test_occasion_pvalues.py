@@ -141,6 +141,13 @@ def test_refusals_name_their_cause(data, options, message):
         ee.uniformity_test(data, **options)
 
 
+def test_a_batch_may_hold_an_empty_sample():
+    with pytest.warns(RuntimeWarning, match="empty"):
+        result = ee.uniformity_test([[0, 0, 0], [3, 1, 1]], statistic="g", occasions=[2, 2, 1])
+    assert math.isnan(result.pvalue[0])
+    assert result.method[1] == "monte-carlo"
+
+
 def test_fractions_refuse_a_count_above_the_occasions():
     assert ee.exact.pvalue([3, 1], 2, occasions=3) == Fraction(2, 5)
     with pytest.raises(ValueError, match="the count 4"):
