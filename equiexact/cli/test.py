@@ -10,6 +10,7 @@ from .._inference.uniformity.pvalues import METHODS
 from .._support.args import real
 from ..io import Sample
 from ._estimate_report import estimate_report
+from ._expected import add_expected_argument, run_expected
 from ._findings import TEST_COLUMNS, tested_records, untested_records
 from ._input import add_input_arguments, read_any
 from ._records import write_csv, write_json
@@ -47,6 +48,7 @@ def add_parser(subparsers: Any) -> None:
         metavar="W",
         help="with --species: say whether the coefficient of variation of the chances is at most W",
     )
+    add_expected_argument(add)
     add_sample_arguments(add)
 
     add = add_format_arguments(parser)
@@ -64,6 +66,8 @@ def run(args: argparse.Namespace) -> int:
         _refuse(args, _FOR_INDEPENDENT_DRAWS, "assumes independent draws, not occasions")
 
     if samples := [sample for sample in found if isinstance(sample, Sample)]:
+        if args.expected is not None:
+            return run_expected(samples, args)
         if args.paper and len(samples) > 1 and not args.json:
             raise ValueError("--paper shows one sample; choose it with --sample, or use --json")
         filled = {sample.name: sample for sample in samples if sample.M}
@@ -73,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
             _draw(filled, test, args)
     else:
         reason = "needs the counts, but this file gives only M and S"
-        _refuse(args, ("species", *_FOR_INDEPENDENT_DRAWS), reason)
+        _refuse(args, ("species", "expected", *_FOR_INDEPENDENT_DRAWS), reason)
         records = untested_records(found, args)
 
     if args.json:
@@ -94,6 +98,8 @@ def _check_arguments(args: argparse.Namespace) -> None:
         real("--z", args.z, 0)
     if args.tolerance is not None and real("--tolerance", args.tolerance) <= 0:
         raise ValueError(f"--tolerance must be above 0, got {args.tolerance:g}")
+    if args.expected is not None:
+        _refuse(args, ("tolerance", "paper", "z"), "is about equal chances, not --expected ones")
     if args.species is None and args.occasions is None:
         reason = "needs --species N: with N unknown, the unevenness has no upper bound"
         _refuse(args, ["tolerance"], reason)

@@ -50,6 +50,7 @@ def test_a_report_of_duplicates_gets_an_estimate_and_no_verdict(run, tmp_path):
     assert run("test", path).startswith("Verdict: none")
     assert f"N = {record['N']} " in run("estimate", path)
     assert "needs the counts" in run("test", path, "--species", 200, status=2)
+    assert "needs the counts" in run("test", path, "--expected", "1,2", status=2)
 
 
 def test_capture_histories_bring_their_occasions(run, tmp_path):

@@ -198,6 +198,7 @@ def test_a_picture(run, tmp_path, options):
         (["cottontail.txt", "--alpha", 5], "--alpha"),
         (["cottontail.txt", "--z", -1], "z must be"),
         (["ponds.csv", "--sample", "west"], "north"),
+        (["ponds.csv", "--expected", "1,1,1,1,2", "--tolerance", 1], "not --expected"),
         (["ponds.csv", "--paper"], "--sample"),
         (["pi_words.txt", "--tolerance", 0.1], "needs --species N"),
         (["pi_words.txt", "--species", 100, "--tolerance", 0], "above 0"),
