@@ -107,7 +107,7 @@ class Quantity:
     tolerance: float
     outputs: int = 1
     block: int = 16384
-    prepare: Callable[..., Sequence[NDArray[Any]]] | None = None
+    prepare: Callable[..., Sequence[Any]] | None = None
 
 
 def evaluate(
@@ -170,13 +170,17 @@ def _try_scalars(quantity: Quantity, args: Sequence[Any]) -> float | tuple[float
     """The result for plain numbers that keep the promise, without the cost of broadcasting."""
     if isinstance(quantity.kernel, DirectKernel):
         return quantity.kernel.one(args)
-    if quantity.prepare or not all(type(arg) in (int, float) for arg in args):
+    if not all(type(arg) in (int, float) for arg in args):
         return None
-    inputs = [p.double(p.check(arg)) for p, arg in zip(quantity.parameters, args, strict=True)]
+    named = zip(quantity.parameters, args, strict=True)
+    if quantity.prepare:
+        inputs = list(quantity.prepare(*(p.check(arg) for p, arg in named)))
+    else:
+        inputs = [p.double(p.check(arg)) for p, arg in named]
     work = np.array(inputs + [0.0] * (quantity.outputs + 1))
     if quantity.kernel(work[:, None]):
         return None
-    outputs: list[float] = work[len(args) : -1].tolist()
+    outputs: list[float] = work[len(inputs) : -1].tolist()
     return outputs[0] if quantity.outputs == 1 else tuple(outputs)
 
 

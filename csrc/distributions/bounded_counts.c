@@ -278,10 +278,12 @@ static log_value from_tables(ee_isa isa, tilted_counts *counts)
         return FAILED;
     take_moments(counts);
 
-    log_value within = ee_poisson_mass(counts->first.range, widen(counts->rate));
+    wide rate = widen(counts->rate);
+    log_value band = counts->second_count ? ee_poisson_mass(counts->second.range, rate) : LOG_ZERO;
+    log_value within = counts->second.range.side ? ee_log_complement(band)
+                                                 : ee_poisson_mass(counts->first.range, rate);
     log_value masses = log_power(within, sample->N);
     if (counts->second_count) {
-        log_value band = ee_poisson_mass(counts->second.range, widen(counts->rate));
         weight = ee_precise_exp(wide_subtract(band.log, within.log)).hi;
         masses.error += band.error + within.error + 4 * ROUNDING;
     }
@@ -367,7 +369,7 @@ static log_value split_from_tables(ee_isa isa, tilted_counts *counts, wide rare)
     log_value masses = log_product(
         log_power(lesser, few_above ? widen(frequent) : rare),
         log_power(ee_log_complement(lesser), few_above ? rare : widen(frequent)));
-    masses = log_product(masses, ee_log_choose(counts->sample->N, widen(frequent), rare));
+    masses = log_product(masses, ee_log_choose(counts->sample->N, widen(frequent), rare, widen(0)));
     bool normal = counts->variance > NORMAL_VARIANCE;
     return conditioned(counts, masses,
                        normal ? normal_chance(counts) : chance_of_split(isa, counts));

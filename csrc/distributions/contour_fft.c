@@ -7,8 +7,9 @@
 
 #include <stdlib.h>
 
-#include "base/complex_powers.h"
+#include "base/fft.h"
 #include "base/lanes_double_double.h"
+#include "base/lanes_powers.h"
 
 /* Nodes are raised to their power this many at a time. */
 #define BATCH 64
@@ -24,13 +25,9 @@ typedef struct {
 /* The nodes that wait for their power, each with the phase that picks out the total. */
 typedef struct {
     int64_t size;
-    double base[2][BATCH], extra[2][BATCH], phase[2][BATCH];
+    phasor base[BATCH], extra[BATCH], phase[BATCH];
+    exponent_bits count, band_count;
 } node_batch;
-
-static ee_complex_array array_of(double (*parts)[BATCH])
-{
-    return (ee_complex_array){parts[0], parts[1]};
-}
 
 /* e^(2 pi i index / size). The second half of the twiddles is the upper half of the circle. */
 static ee_complex root(const circle *self, uint64_t index)
@@ -54,19 +51,22 @@ static void wind(double *values, size_t size, const window *chances, size_t anch
 /* Adds the terms of the waiting nodes to `sum`, and empties the batch. */
 static wide add_batch(const fourier_power *power, node_batch *batch, wide sum)
 {
-    double whole[2][BATCH], difference[2][BATCH];
     bool subtracts = power->band && !power->band_count;
-    double (*terms)[BATCH] = subtracts ? difference : whole;
-    ee_complex_array extra = array_of(batch->extra);
-    raise_all(batch->size, (int)power->count, array_of(batch->base), array_of(whole),
-              subtracts ? &extra : NULL, array_of(difference));
-    if (power->band_count) {
-        raise_all(batch->size, (int)power->band_count, extra, array_of(difference), NULL, extra);
-        multiply_all(batch->size, whole[0], whole[1], difference[0], difference[1]);
+    /* The last group may run on into spare nodes, which are not added. */
+    for (int64_t j = 0; j < batch->size; j += group_size(subtracts)) {
+        if (subtracts)
+            raise_group(&batch->count, false, true, batch->base + j, batch->extra + j);
+        else
+            raise_group(&batch->count, false, false, batch->base + j, NULL);
+        if (power->band_count)
+            raise_group(&batch->band_count, false, false, batch->extra + j, NULL);
     }
-    for (int64_t j = 0; j < batch->size; j++)
-        sum = wide_add(sum, widen(terms[0][j] * batch->phase[0][j] -
-                                  terms[1][j] * batch->phase[1][j]));
+    for (int64_t j = 0; j < batch->size; j++) {
+        phasor term = batch->base[j];
+        if (power->band_count)
+            term = phasor_multiply(term, batch->extra[j]);
+        sum = wide_add(sum, widen(phasor_multiply(term, batch->phase[j]).re));
+    }
     batch->size = 0;
     return sum;
 }
@@ -96,6 +96,8 @@ static estimate sum_nodes(const fourier_power *power, const circle *self)
     double least = pow(NEGLIGIBLE_TERM, 1 / fmax(factors - 2, 1));
     wide sum = widen(0);
     node_batch batch = {0};
+    read_exponent(&batch.count, power->count, false);
+    read_exponent(&batch.band_count, fmax(power->band_count, 1), false);
     /* Node j lies at its reversed bits. Those of size - j are the complement of those of j - 1. */
     int64_t size = self->size, previous = size - 1;
     for (int64_t j = 0; j <= size / 2; j++) {
@@ -113,9 +115,9 @@ static estimate sum_nodes(const fourier_power *power, const circle *self)
         sensitivity += share * moves;
         ee_complex phase = root(self, (uint64_t)j * back);
         int64_t at = batch.size++;
-        batch.base[0][at] = base.re, batch.base[1][at] = base.im;
-        batch.extra[0][at] = extra.re, batch.extra[1][at] = extra.im;
-        batch.phase[0][at] = share * phase.re, batch.phase[1][at] = share * phase.im;
+        batch.base[at] = (phasor){base.re, base.im};
+        batch.extra[at] = (phasor){extra.re, extra.im};
+        batch.phase[at] = (phasor){share * phase.re, share * phase.im};
         if (batch.size == BATCH)
             sum = add_batch(power, &batch, sum);
     }

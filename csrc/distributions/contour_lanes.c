@@ -107,6 +107,7 @@ estimate LANES_NAME(ee_contour_sum)(const contour *path)
             break;
     }
     double total = fabs(lanes_sum(sum));
-    double error = 10 * ROUNDING * lanes_sum(roundings) + fabs(lanes_sum(slope)) * path->drift_error;
+    double error = 10 * ROUNDING * lanes_sum(roundings);
+    error += fabs(lanes_sum(slope)) * path->drift_error;
     return (estimate){2 * total / path->period, error / total + TRUNCATION_ERROR};
 }

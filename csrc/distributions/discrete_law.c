@@ -144,7 +144,8 @@ static size_t write_growing_tail(request *call, tail found, size_t at, size_t la
             return at;
         size_t next = at < last ? at + 1 : at - 1;
         double from = read_x(call, at), to = read_x(call, next);
-        if (found.upper != (to < from))
+        bool is_certain = found.upper ? to < call->law->low : to >= call->law->high;
+        if (found.upper != (to < from) || is_certain)
             return at;
         found = grow_tail(call->law, found, from, to);
         if (!(found.chance.log.hi <= ceiling))

@@ -11,7 +11,6 @@
  */
 #include "distributions/distinct_law.h"
 
-#include "base/stirling.h"
 #include "distributions/contour.h"
 #include "distributions/occupancy_coefficient.h"
 
@@ -71,34 +70,20 @@ static log_value none_missed(ee_isa isa, wide M, wide seen)
 
 static log_value with_many_repeats(const discrete_law *law, census at)
 {
-    log_value result = ee_log_choose(law->N, at.seen, at.unseen);
-    wide log_share = at.seen.hi < at.unseen.hi
-                         ? ee_precise_log(wide_divide(at.seen, law->N))
-                         : ee_precise_log1p(wide_negate(wide_divide(at.unseen, law->N)));
-    add_log(&result, wide_multiply(law->M, log_share));
-    return log_product(result, none_missed(law->isa, law->M, at.seen));
+    return log_product(ee_log_choose(law->N, at.seen, at.unseen, law->M),
+                       none_missed(law->isa, law->M, at.seen));
 }
 
-/* n! / (rest! n^length) for rest = n - length, by Stirling's formula. */
-static log_value falling_share(wide n, wide length, wide rest)
+static log_value with_few_repeats(const distinct_law *law, census at)
 {
-    log_value share = log_reciprocal(ee_deviance(rest, n, wide_negate(length)));
-    double half_log = 0.5 * log(n.hi / fmax(rest.hi, 1));
-    add_log(&share, widen(half_log + (stirling_error(n.hi) - stirling_error(rest.hi))));
-    share.error += 2 * ROUNDING * (1 + half_log);
-    return share;
-}
-
-static log_value with_few_repeats(const discrete_law *law, census at)
-{
-    wide M = law->M, N = law->N;
-    log_value result = falling_share(N, at.seen, at.unseen);
+    wide M = law->base.M, N = law->base.N;
+    log_value result = ee_log_falling_share(N, at.seen, at.unseen);
     if (at.repeats.hi == 0)
         return result;
-    result = log_product(result, falling_share(M, at.repeats, at.seen));
-    add_log(&result, wide_multiply(at.repeats, ee_precise_log(wide_divide(M, N))));
+    result = log_product(result, ee_log_falling_share(M, at.repeats, at.seen));
+    add_log(&result, wide_multiply(at.repeats, law->log_load));
     excluded_count none = {0, widen(0)};
-    return log_product(result, ee_occupancy_coefficient(law->isa, none, at.seen, at.repeats));
+    return log_product(result, ee_occupancy_coefficient(law->base.isa, none, at.seen, at.repeats));
 }
 
 static log_value point(const void *self, double x)
@@ -107,8 +92,8 @@ static log_value point(const void *self, double x)
     wide step = widen(law->direction * x);
     census at = {wide_add(law->at_origin.seen, step), wide_subtract(law->at_origin.repeats, step),
                  wide_subtract(law->at_origin.unseen, step)};
-    bool few = at.repeats.hi <= at.seen.hi / 2;
-    return (few ? with_few_repeats : with_many_repeats)(&law->base, at);
+    return at.repeats.hi <= at.seen.hi / 2 ? with_few_repeats(law, at)
+                                           : with_many_repeats(&law->base, at);
 }
 
 /* The mean of S less its value at the origin, to a small part of the standard deviation. */
@@ -139,6 +124,7 @@ void ee_set_up_distinct(distinct_law *law, census at_origin, double direction)
     double up = fmin(at_origin.repeats.hi, at_origin.unseen.hi);
     law->at_origin = at_origin;
     law->direction = direction;
+    law->log_load = ee_precise_log(wide_divide(law->base.M, law->base.N));
     law->base.low = direction > 0 ? -down : -up;
     law->base.high = direction > 0 ? up : down;
     law->base.point = point;

@@ -14,6 +14,7 @@ typedef struct {
     discrete_law base;
     census at_origin;
     double direction; /* +1 if S rises with the point, else -1 */
+    wide log_load;    /* log(M / N) */
 } distinct_law;
 
 census ee_census_of_seen(const discrete_law *law, wide seen);

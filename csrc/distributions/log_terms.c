@@ -34,34 +34,43 @@ log_value ee_deviance(wide x, wide mean, wide difference)
     return (log_value){result, 2 * PRECISE_ERROR * result.hi};
 }
 
-/* log n! - (n log n - n) */
-static wide stirling_rest(double n)
+/* Multiplies by e^stirling sqrt(square), which is what Stirling's formula leaves of factorials. */
+static log_value with_stirling_rest(log_value value, double stirling, double square)
 {
-    if (n == 0)
-        return widen(0);
-    return wide_add(wide_scale(ee_precise_log(widen(TWO_PI * n)), 0.5), widen(stirling_error(n)));
+    double half_log = 0.5 * log(square);
+    add_log(&value, exact_sum(half_log, stirling));
+    value.error += ROUNDING * (3 + fabs(half_log));
+    return value;
 }
 
 log_value ee_log_poisson(wide count, wide mean, wide difference)
 {
-    log_value chance = log_reciprocal(ee_deviance(count, mean, difference));
-    subtract_log(&chance, stirling_rest(count.hi));
-    return chance;
+    return with_stirling_rest(log_reciprocal(ee_deviance(count, mean, difference)),
+                              -stirling_error(count.hi), 1 / (TWO_PI * fmax(count.hi, 1)));
 }
 
-log_value ee_log_choose(wide n, wide k, wide rest)
+log_value ee_log_falling_share(wide n, wide length, wide rest)
 {
-    if (rest.hi < k.hi)
-        return ee_log_choose(n, rest, k);
+    return with_stirling_rest(log_reciprocal(ee_deviance(rest, n, wide_negate(length))),
+                              stirling_error(n.hi) - stirling_error(rest.hi),
+                              n.hi / fmax(rest.hi, 1));
+}
+
+static wide log_share(wide n, wide part, wide rest)
+{
+    return part.hi < rest.hi ? ee_precise_log(wide_divide(part, n))
+                             : ee_precise_log1p(wide_negate(wide_divide(rest, n)));
+}
+
+log_value ee_log_choose(wide n, wide k, wide rest, wide power)
+{
     log_value ways = LOG_ONE;
-    if (k.hi == 0)
+    if (rest.hi == 0)
         return ways;
-    wide share = wide_divide(k, n);
-    subtract_log(&ways, wide_multiply(k, ee_precise_log(share)));
-    subtract_log(&ways, wide_multiply(rest, ee_precise_log1p(wide_negate(share))));
-    subtract_log(&ways, stirling_rest(k.hi));
-    add_log(&ways, widen(stirling_error(n.hi) - stirling_error(rest.hi) - log1p(-share.hi) / 2));
-    return ways;
+    add_log(&ways, wide_multiply(wide_subtract(power, k), log_share(n, k, rest)));
+    subtract_log(&ways, wide_multiply(rest, log_share(n, rest, k)));
+    double stirling = stirling_error(n.hi) - stirling_error(k.hi) - stirling_error(rest.hi);
+    return with_stirling_rest(ways, stirling, n.hi / k.hi / (TWO_PI * rest.hi));
 }
 
 log_value ee_log_binomial(const void *sample, double count)

@@ -16,14 +16,17 @@ typedef struct {
 
 draws ee_draws(wide M, wide N);
 
-/* x log(x / mean) - (x - mean), given that difference, for x >= 0 and mean > 0. */
+/* The `log` is x log(x / mean) - (x - mean), given that difference, for x >= 0 and mean > 0. */
 log_value ee_deviance(wide x, wide mean, wide difference);
 
 /* The chance that a Poisson variate is `count`, given count - mean as well. */
 log_value ee_log_poisson(wide count, wide mean, wide difference);
 
-/* C(n, k), given rest = n - k as well. */
-log_value ee_log_choose(wide n, wide k, wide rest);
+/* n! / (rest! n^length), given rest = n - length as well. */
+log_value ee_log_falling_share(wide n, wide length, wide rest);
+
+/* C(n, k) (k / n)^power for k >= 1, given rest = n - k as well. */
+log_value ee_log_choose(wide n, wide k, wide rest, wide power);
 
 /* The chance that one given species is drawn `count` times; `sample` is a `draws` with N > 1. */
 log_value ee_log_binomial(const void *sample, double count);

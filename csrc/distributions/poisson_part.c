@@ -117,8 +117,9 @@ log_value ee_poisson_mass(count_range range, wide rate)
         return ee_log_complement(ee_poisson_mass(others, rate));
     }
     double scale = ee_poisson_scale(range, rate.hi);
-    log_value sum = scale <= SHORT_SCALE ? sum_by_count(first, range.side, rate)
-                                         : sum_by_steps(first, range.side, rate, scale / MASS_STEPS);
+    log_value sum = scale <= SHORT_SCALE
+                        ? sum_by_count(first, range.side, rate)
+                        : sum_by_steps(first, range.side, rate, scale / MASS_STEPS);
     return log_product(chance_of(first, rate), sum);
 }
 
@@ -192,7 +193,7 @@ static void normalise(poisson_part *part)
 bool ee_tabulate_part(poisson_part *part, double rate, double step, double depth)
 {
     count_range range = part->range;
-    /* The logarithm falls at least as a Poisson law's does from its mode, and at least in a line. */
+    /* The chances fall at least as a Poisson law's do from its mode, and at least geometrically. */
     double first = first_count(range), width = sqrt(2 * depth * (rate + 2)) + depth;
     if (range.side == 0 || falls_from_start(range, rate))
         width = fmin(sqrt(2 * depth * (first + 2)) + depth,

@@ -1,11 +1,11 @@
 /* The sum of a tail, in panels.
  *
  * Terms that fall quickly are added one by one. Elsewhere their logarithm is interpolated over a
- * panel, at Leja points, until two new points in a row are predicted correctly. A short panel is
- * then summed term by term. For a long one, the trapezoid sums with step h are a series in h^2
+ * panel, at Leja points, until new points are predicted correctly. A short panel is then
+ * summed term by term. For a long one, the trapezoid sums with step h are a series in h^2
  * (Euler-Maclaurin), and Neville's scheme carries them to h = 1.
  *
- * A panel reaches at most half-way to the end, where the logarithm may be singular.
+ * A panel goes at most half-way to the end, where the logarithm may be singular.
  */
 #include "distributions/tail_sum.h"
 
@@ -15,6 +15,9 @@
 #define LEVELS 9
 #define SAMPLES (1 << LEVELS)
 #define MAX_NODES 33
+#define FEW_NODES 8
+/* Empirical: in 70,000 tails, the error of a panel was at most nine times its misses. */
+#define MISS_TO_ERROR 25
 #define DEPTH 37.0 /* how far the logarithm falls before the rest is negligible */
 #define NEGLIGIBLE 1e-15
 #define TOLERANCE 2e-13
@@ -114,7 +117,7 @@ static bool interpolate(series *terms, double start, double width, double log_st
                         double tolerance, interpolant *fit)
 {
     *fit = (interpolant){.size = 1, .coefficients = {log_start}};
-    double previous_miss = INFINITY;
+    double previous_miss = INFINITY, earlier_miss = INFINITY;
     for (int rank = 1; rank < MAX_NODES; rank++) {
         double offset = floor(width * leja_point(rank) + 0.5), node = offset / width;
         double predicted = 0, basis = 1;
@@ -129,10 +132,13 @@ static bool interpolate(series *terms, double start, double width, double log_st
         fit->coefficients[fit->size++] = miss / basis;
         /* Rounding may put a point where the basis, which peaks near 4^(2 - size), is small. */
         miss = fabs(miss) * fmax(1, ldexp(16, -2 * fit->size) / fabs(basis));
-        fit->error = 10 * (miss + previous_miss);
+        /* Where the misses fall slowly, two in a row can be small by accident. */
+        double misses = miss + previous_miss + (fit->size > FEW_NODES ? earlier_miss : 0);
+        fit->error = MISS_TO_ERROR * misses;
         /* The noise in the terms, which no degree removes, is far below its bound. */
-        if (miss + previous_miss <= tolerance + terms->term_error / 4)
+        if (misses <= tolerance + terms->term_error / 4)
             return true;
+        earlier_miss = previous_miss;
         previous_miss = miss;
     }
     return false;

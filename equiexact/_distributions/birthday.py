@@ -104,10 +104,10 @@ class _Search:
     def rough(self, top: int) -> int:
         """The answer, known to be at most `top`, by the kernel: first its length, then its bits."""
         lengths = range(top.bit_length())
-        length = bisect.bisect_left(lengths, 0, key=lambda bits: self.margin(1 << bits))
+        length = bisect.bisect_left(lengths, 0.0, key=lambda bits: self.margin(1 << bits))
         unit = 1 << max(length - _KERNEL_BITS, 0)
         candidates = range((1 << length) // 2 + unit, (1 << length) + 1, unit)
-        found = bisect.bisect_left(candidates, 0, hi=len(candidates) - 1, key=self.margin)
+        found = bisect.bisect_left(candidates, 0.0, hi=len(candidates) - 1, key=self.margin)
         return min(candidates[found], top)
 
     def _exactly(self, guess: int) -> int:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._bindings import distributions as kernels
 from .._fallback import FALLBACK_DIGITS, PROBABILITY_TOLERANCE, Parameter, Quantity, evaluate
@@ -72,41 +71,43 @@ def _exact(law_name: str, form: str, k: int, *parameters: int) -> Any:
         ) from refusal
 
 
-def _bounded(points: Any) -> NDArray[np.float64]:
-    points = np.asarray(points)
+# The functions below make the kernels' rows from Python integers, or from checked arrays.
+
+
+def _bounded(points: Any) -> Any:
+    if type(points) is int:
+        return -1.0 if points < 0 else float(_BEYOND if points > MAX_DRAWS else points)
     inside = np.where(points < 0, -1, np.where(points > MAX_DRAWS, _BEYOND, points))
     return inside.astype(np.float64)
 
 
-def _split(number: int) -> tuple[float, float]:
-    number = max(min(number, _LARGEST), -_LARGEST)
-    return float(number), float(number - int(float(number)))
-
-
-def _two_doubles(numbers: NDArray[Any]) -> Sequence[NDArray[np.float64]]:
-    """Integers as sums of two doubles: far in a tail, the seventeenth digit matters."""
+def _two_doubles(numbers: Any) -> Sequence[Any]:
+    """Whole numbers as sums of two doubles: far in a tail, the seventeenth digit matters."""
+    if type(numbers) in (int, float):
+        number = int(max(min(numbers, _LARGEST), -_LARGEST))
+        return float(number), float(number - int(float(number)))
     if numbers.dtype == np.float64:
         return numbers, np.zeros(())
-    if -(2**62) < numbers.min(initial=0) and numbers.max(initial=0) < 2**62:
+    if numbers.min(initial=0) > -(2**62) and numbers.max(initial=0) < 2**62:
         rounded = numbers.astype(np.float64)
         return rounded, np.asarray(numbers - rounded.astype(np.int64), dtype=np.float64)
-    return [np.asarray(row, dtype=np.float64) for row in np.frompyfunc(_split, 1, 2)(numbers)]
+    return [np.asarray(row, dtype=np.float64) for row in np.frompyfunc(_two_doubles, 1, 2)(numbers)]
 
 
-def _prepare(x: NDArray[Any], *parameters: NDArray[Any]) -> list[NDArray[Any]]:
+def _prepare(x: Any, *parameters: Any) -> list[Any]:
     """The rows x, perhaps i, M and N, and then what doubles leave of x, M and N."""
     *i, M, N = parameters
     (x, x_rest), (M, M_rest), (N, N_rest) = map(_two_doubles, (x, M, N))
     return [x, *map(_bounded, i), M, N, x_rest, M_rest, N_rest]
 
 
-def _prepare_bounded(k: NDArray[Any], M: NDArray[Any], N: NDArray[Any]) -> list[NDArray[Any]]:
+def _prepare_bounded(k: Any, M: Any, N: Any) -> list[Any]:
     return _prepare(_bounded(k), M, N)
 
 
-def _prepare_occupancy(
-    k: NDArray[Any], i: NDArray[Any], M: NDArray[Any], N: NDArray[Any]
-) -> list[NDArray[Any]]:
+def _prepare_occupancy(k: Any, i: Any, M: Any, N: Any) -> list[Any]:
+    if type(k) is int:
+        return _prepare(_bounded(k) if i else -_bounded(N - k), i, M, N)
     x = _bounded(k)
     if (i == 0).any():
         if object in (k.dtype, N.dtype) or k.min(initial=0) < 0:
@@ -115,21 +116,18 @@ def _prepare_occupancy(
     return _prepare(x, i, M, N)
 
 
-def _prepare_wait(
-    extra: NDArray[Any], times: NDArray[Any], S: NDArray[Any], N: NDArray[Any]
-) -> list[NDArray[Any]]:
-    wanted, species = int(S), int(N)
-    smaller = wanted if 2 * wanted < species else wanted - species
-    return _prepare(extra, times, np.array(smaller, dtype=object), N)
+def _prepare_wait(extra: Any, times: Any, S: Any, N: Any) -> list[Any]:
+    """The point is the wait minus S * times. The parameters are single numbers."""
+    S, N = int(S), int(N)
+    return _prepare(extra, times, S if 2 * S < N else S - N, N)
 
 
-_LAWS: dict[str, tuple[tuple[Parameter, ...], Callable[..., list[NDArray[Any]]]]] = {
+_LAWS: dict[str, tuple[tuple[Parameter, ...], Callable[..., list[Any]]]] = {
     "occupancy": ((_K, Parameter("i"), _M, _N), _prepare_occupancy),
     "distinct": ((_K, _M, _N), _prepare_bounded),
     "collisions": ((_K, _M, _N), _prepare),
     "max_count": ((_K, _M, _N), _prepare_bounded),
     "min_count": ((_K, _M, _N), _prepare_bounded),
-    # Its point is the wait minus S * times, and its parameters are scalars.
     "waiting_time": ((_K, Parameter("times"), Parameter("S"), _N), _prepare_wait),
 }
 
@@ -157,7 +155,7 @@ def probability(
     **options: Any,
 ) -> Any:
     """One form (pmf, logcdf, ...) of a law at `args`: the point, then the law's parameters."""
-    # Integers that doubles hold need no preparing, which is most of the cost of one value.
+    # Integers that doubles hold need no preparing.
     plain = all(type(arg) is int and -MAX_DRAWS <= arg <= MAX_DRAWS for arg in args)
     block = min(_BLOCK, 1 + int(_BLOCK_SECONDS / seconds_each))
     return evaluate(_quantity(law, form, plain, block), args, **options)

@@ -59,7 +59,11 @@ class WaitingTime(Distribution):
         return float(middle), float(middle - below)
 
     def _location(self) -> tuple[float, float]:
-        return super()._location() if self.times == 1 else self._searched_location
+        if self.times > 1:
+            return self._searched_location
+        # Rare repeats are lost in the rounding of the mean, but are Poisson: the variance has them.
+        mean, var = self.stats()
+        return var if var < 1e-9 * mean else mean - self.S, math.sqrt(var)
 
     def _at_whole(self, form: str, k: Any) -> Any:
         if self.S == 0:

@@ -65,7 +65,7 @@ def covering_count(least: int, M: int, N: int) -> int:
 
 
 def frequent_count(wanted: range, times: int, M: int, N: int) -> int:
-    """How many sequences have a `wanted` number, below N, of species drawn `times` times or more."""
+    """The sequences with a `wanted` number, below N, of species drawn `times` times or more."""
     rows = zip(
         reversed(range(_levels(times - 1, M, N))), _bounded_rows(times - 1, M, N), strict=True
     )

@@ -73,7 +73,7 @@ def _correction(context: Any, M: int, N: int, cut: int, slope: Any, size: Any, t
 
 
 def log_all_within(limit: int, side: int, M: int, N: int, dps: int, max_seconds: float) -> Any:
-    """log P(no count is above `limit`), or below it for side -1, as a number of the private context.
+    """log P(no count is above `limit`), or below it for side -1, in the private context.
 
     Its error is under 10**-dps, both absolute and relative. None if the series is too slow.
     """

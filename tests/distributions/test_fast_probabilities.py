@@ -55,6 +55,21 @@ def test_sweeps_keep_the_promise_and_their_estimates(sweep, cases):
     assert found.fallbacks == 0
 
 
+@pytest.mark.parametrize("args", [(16, 2, 30566, 3322), (20, 31, 7728, 242)])
+def test_the_estimate_covers_a_tail_that_is_hard_to_interpolate(args):
+    found = ee.sf(*args, full_output=True)
+    assert not found.exact
+    assert found.value == close(float(ee.exact.sf(*args, dps=20)), found.error)
+
+
+@pytest.mark.parametrize("function", [ee.cdf, ee.sf])
+def test_neighbouring_tails_equal_lone_ones_in_any_order(function):
+    rising = np.arange(-5, 700)
+    alone = np.array([function(int(k), 1, 1000, 1000) for k in rising])
+    for at in (np.s_[:], np.s_[::-1], np.s_[::7], np.s_[380:390], np.s_[360:340:-3]):
+        np.testing.assert_allclose(function(rising[at], 1, 1000, 1000), alone[at], rtol=1e-11)
+
+
 def test_the_portable_build_keeps_the_promise():
     script = (
         "from tests.references.law_sweeps import *\n"
@@ -80,12 +95,12 @@ def test_the_portable_build_keeps_the_promise():
 )
 def test_large_laws_have_the_closed_form_moments(i, M, N):
     mean, var = ee.exact.mean(i, M, N, dps=30), float(ee.exact.var(i, M, N, dps=30))
-    centre, reach = int(mean), int(9 * math.sqrt(var))
-    offsets = np.arange(-reach, reach)
+    centre, half_width = int(mean), int(9 * math.sqrt(var))
+    offsets = np.arange(-half_width, half_width)
     chances = ee.pmf(centre + offsets, i, M, N, method="fast")
     shift = math.fsum(chances * offsets)
     assert math.fsum(chances) == close(1, 1e-13)
-    assert shift == pytest.approx(float(mean - centre), abs=1e-13 * reach)
+    assert shift == pytest.approx(float(mean - centre), abs=1e-13 * half_width)
     assert math.fsum(chances * (offsets - shift) ** 2) == close(var, 1e-12)
 
 

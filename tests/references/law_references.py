@@ -87,7 +87,7 @@ def three_species(limit: int, side: int, M: int) -> tuple[float, float, float]:
     The sum runs over the first count. The chance that the other two are both within the limit
     follows from that for the neighbouring count by Pascal's rule, so one pass does.
     """
-    mp, one = _context(M, 3), 1 << 400
+    mp, one = _context(M, 2**50), 1 << 600
 
     def binomial(k: int, n: int, odds: int) -> int:
         log = mp.loggamma(n + 1) - mp.loggamma(k + 1) - mp.loggamma(n - k + 1)

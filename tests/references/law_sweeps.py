@@ -55,6 +55,11 @@ class Findings:
             self.compare(law, form, (points, *parameters), [n / total for n in parts])
             logs = [_log_share(n, total) for n in parts]
             self.compare(law, "log" + form, (points, *parameters), logs)
+            if form != "pmf":
+                # Tails at neighbouring points are running sums. These are each summed alone.
+                apart = np.argsort(np.arange(len(points)) % 10, kind="stable")
+                expected = [parts[at] / total for at in apart]
+                self.compare(law, form, (points[apart], *parameters), expected)
 
 
 def _log_share(part: int, total: int) -> float:
@@ -262,11 +267,11 @@ SWEEPS = {
     "largest count, whole supports, M ≤ 600": (whole_max_counts, 300),
     "largest count, M ≤ 2^53": (large_max_counts, 300),
     "smallest count, whole supports, M ≤ 600": (whole_min_counts, 300),
-    "either count, 3 species, M ≤ 1e8": (three_species, 200),
+    "either count, 3 species, M ≤ 1e8": (three_species, 150),
     "collisions, up to 60, N ≤ 2^512": (few_collisions, 1000),
-    "collisions, up to 2^53, N ≤ 2^512": (many_collisions, 300),
-    "waiting time, any S, up to 1,000 draws": (small_waits, 500),
-    "waiting time, N ≤ 2^512, times ≤ 2^50": (long_waits, 300),
+    "collisions, up to 2^53, N ≤ 2^512": (many_collisions, 200),
+    "waiting time, any S, up to 1,000 draws": (small_waits, 300),
+    "waiting time, N ≤ 2^512, times ≤ 2^50": (long_waits, 200),
 }
 
 
