@@ -328,16 +328,46 @@ static log_value from_normal_law(const draws *sample, count_range within)
     return FAILED;
 }
 
+/* P(the extreme count is at the limit) for huge M and N.
+ *
+ * With wide counts, log P(all within) hardly changes over one count, and a difference would lose
+ * its digits. So its slope is taken over three longer spans, and extrapolated to the span 1 in
+ * powers of the span squared. At a fiftieth of the scale this errs by under 1e-13. */
+static log_value step_of_normal_law(const draws *sample, int side, double limit)
+{
+    log_value upto = from_normal_law(sample, (count_range){limit, -side, true});
+    double scale = ee_poisson_scale((count_range){limit, side, true}, sample->M.hi / sample->N.hi);
+    double half_span = floor(scale / 100);
+    if (half_span < 10)
+        return log_difference(upto, from_normal_law(sample, (count_range){limit, -side, false}));
+
+    double spans[3], rise = 0, error = 0;
+    for (int j = 0; j < 3; j++)
+        spans[j] = 2 * (j + 1) * half_span + 1;
+    for (int j = 0; j < 3; j++) {
+        double shift = side * (j + 1) * half_span, weight = 1 / spans[j];
+        for (int k = 0; k < 3; k++)
+            if (k != j)
+                weight *= (1 - spans[k] * spans[k]) / (spans[j] * spans[j] - spans[k] * spans[k]);
+        log_value outer = from_normal_law(sample, (count_range){limit + shift, -side, true});
+        log_value inner = from_normal_law(sample, (count_range){limit - shift, -side, false});
+        rise += weight * log_gap(outer, inner);
+        error += fabs(weight) * (outer.error + inner.error);
+    }
+    multiply_by(&upto, -expm1(-rise), error / rise + 1e-13);
+    return upto;
+}
+
 log_value ee_bounded_counts(ee_isa isa, const draws *sample, int side, double limit,
                             extreme_event event)
 {
     count_range within = {limit, -side, event != AT_LIMIT};
     if (sample->M.hi > HUGE_DRAWS && sample->N.hi > HUGE_SPECIES) {
+        if (event == AT_LIMIT)
+            return step_of_normal_law(sample, side, limit);
         log_value all = from_normal_law(sample, within);
         if (event == BEYOND_LIMIT)
             return log_difference(LOG_ONE, all);
-        if (event == AT_LIMIT)
-            return log_difference(from_normal_law(sample, (count_range){limit, -side, true}), all);
         if (!isnan(all.error))
             return all;
     }

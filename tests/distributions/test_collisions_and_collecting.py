@@ -121,6 +121,17 @@ def test_a_wide_split_has_the_binomial_mean(N, times):
     assert math.fsum(waiting) == close(short, 1e-11)
 
 
+@pytest.mark.parametrize("name", ["max_count", "min_count"])
+@pytest.mark.parametrize(("M", "N"), [(2**105, 2**70), (2**82, 2**33), (2**530, 2**500)])
+def test_points_of_huge_and_wide_extreme_counts(name, M, N):
+    findings = law_sweeps.Findings()
+    for k in getattr(ee, name)(M, N).ppf([1e-9, 0.5, 1 - 1e-9]):
+        expected = getattr(ee.exact, name)(M, N).pmf(int(k), dps=20)
+        findings.compare(name, "pmf", (int(k), M, N), float(expected))
+    assert findings.worst_share <= 1, findings
+    assert findings.fallbacks == 0
+
+
 def test_collisions_beyond_a_double_keep_neighbouring_points_apart():
     law = ee.collisions(2**91 - 2**60, 2**128)
     k = 2**53 + np.arange(-2, 3, dtype=object)
