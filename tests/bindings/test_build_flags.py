@@ -29,7 +29,14 @@ def core_flags(monkeypatch):
     ],
 )
 def test_the_c_tests_are_built_as_the_package_is(core_flags, compiler, platform, target):
-    command = ["make", "--no-print-directory", "-f", "tests/c/Makefile", f"TARGET={target}", "flags"]
+    command = [
+        "make",
+        "--no-print-directory",
+        "-f",
+        "tests/c/Makefile",
+        f"TARGET={target}",
+        "flags",
+    ]
     lines = subprocess.check_output(command, cwd=ROOT, text=True).splitlines()
     tested = {build: flags for build, *flags in map(str.split, lines)}
     assert tested == core_flags(compiler, platform)

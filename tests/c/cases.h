@@ -30,6 +30,12 @@ typedef struct {
     double M, S, N;
 } mle_case;
 
+typedef struct {
+    size_t size;
+    int64_t counts[7];
+    double weights[7], pvalues[3]; /* by ee_test_statistic */
+} stated_case;
+
 #define MOST_CELLS 1000
 
 typedef struct {

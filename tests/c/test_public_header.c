@@ -4,6 +4,7 @@
 
 #include "check.h"
 #include "reference_values.h"
+#include "uniformity/sampling/variates.h"
 
 /* Long enough for the widest vectors and several batches, and a multiple of neither. */
 #define LENGTH 301
@@ -126,6 +127,45 @@ static void test_pvalues(void)
     }
 }
 
+static void test_exact_stated_chances(void)
+{
+    double value, error;
+    EACH(stated_case, c, STATED)
+        for (int statistic = 0; statistic < 3; statistic++) {
+            CHECK(ee_multinomial_pvalue(c->size, c->counts, c->weights, (ee_test_statistic)statistic,
+                                        EE_GREATER, &value, &error) == EE_OK);
+            CHECK_WITHIN(value, c->pvalues[statistic], error);
+        }
+}
+
+/* Too many cells for an exact value, so the reference is simulated: cell j has weight j + 1. */
+static void test_bounded_stated_chances(void)
+{
+    enum { CELLS = 40, DRAWS = CELLS * (CELLS + 1) / 2, RESAMPLES = 5000 };
+    int64_t counts[CELLS];
+    double weights[CELLS], observed = 0, extreme = 0, value, error;
+    for (int j = 0; j < CELLS; j++) {
+        weights[j] = j + 1;
+        counts[j] = j + 1 + (j % 2 ? -1 : 1) * (1 + j / 6);
+        observed += pow((double)counts[j] - weights[j], 2) / weights[j];
+    }
+    ee_bits bits = ee_bits_from(3);
+    for (int resample = 0; resample < RESAMPLES; resample++) {
+        double left = DRAWS, weight_left = DRAWS, statistic = 0;
+        for (int j = 0; j < CELLS; weight_left -= weights[j++]) {
+            ee_binomial law = ee_binomial_law(left, fmin(0.5, weights[j] / weight_left));
+            double count = j == CELLS - 1 ? left : ee_binomial_draw(&law, &bits);
+            statistic += pow(count - weights[j], 2) / weights[j];
+            left -= count;
+        }
+        extreme += statistic >= observed;
+    }
+    CHECK(ee_multinomial_pvalue(CELLS, counts, weights, EE_STATISTIC_CHI2, EE_GREATER, &value,
+                                &error) <= EE_INEXACT && error <= 0.01);
+    CHECK_NEAR(value, extreme / RESAMPLES, error * value + 5 * sqrt(0.25 / RESAMPLES));
+    CHECK(0.1 < value && value < 0.9);
+}
+
 static void test_refusals(void)
 {
     double value, other, error;
@@ -167,6 +207,8 @@ void test_public_header(void)
     test_probabilities();
     test_estimates();
     test_pvalues();
+    test_exact_stated_chances();
+    test_bounded_stated_chances();
     test_refusals();
     test_flags_are_kept(0);
     test_flags_are_kept(FE_INVALID);

@@ -3,14 +3,18 @@
 Run `python -m tests.references.c_values` after a change to the cases.
 """
 
-from collections import Counter
+import itertools
+import math
+from collections import Counter, defaultdict
+from fractions import Fraction
 from pathlib import Path
 
 import mpmath
 
 import equiexact as ee
 from equiexact.exact._mle import mle
-from tests.references.null_references import enumerated_pvalue
+from tests.references.null_references import enumerated_pvalue, pvalue_from
+from tests.references.occasion_references import samples_with_sizes
 
 HEADER = Path(__file__).parents[1] / "c" / "reference_values.h"
 FALLING_FROM = 10**15
@@ -60,6 +64,8 @@ OCCUPANCIES = [
     (2, 1, 22, 200),
 ]
 MAX_COUNTS = [(4, 100, 100), (9, 100, 100), (25, 100, 6), (45, 100, 6), (55, 100, 2), (2, 88, 365)]
+MIN_COUNTS = [(10, 100, 6), (0, 200, 50), (1, 200, 40)]
+COLLISIONS = [(0, 23, 365), (37, 100, 100)]
 DISTINCTS = [(63, 100, 100), (30, 100, 100), (5, 100, 6), (22, 23, 365)]
 MLES = [(142, 76), (1000, 400), (50, 1), (10**6, 10**6 - 3), (10**12, 10**9)]
 
@@ -77,8 +83,18 @@ CHI2_SAMPLES = [
     ({1: 90, 2: 5}, 100, "less"),
     ({1: 150, 2: 2, 3: 1}, 10**6, "greater"),
     ({1: 10, 2: 10, 3: 10, 4: 8, 5: 6, 6: 4, 9: 2}, 50, "greater"),
+    ({2: 30, 4: 40, 6: 10, 20: 1}, 90, "greater"),
+    ({3: 20, 4: 40, 5: 20}, 80, "less"),
 ]
-SMALL_SAMPLES = [({8: 1, 5: 1, 3: 2, 2: 2, 1: 1}, 8, "greater"), ({1: 12, 2: 4, 3: 1, 5: 1}, None, "greater")]
+OCCASIONS = 18
+ON_OCCASIONS = [CHI2_SAMPLES[4], CHI2_SAMPLES[6]]
+# (counts, weights)
+STATED = [((9, 3, 5, 3), (9, 3, 3, 1)), ((3, 0, 1, 2, 0, 1, 0), (1, 2, 3, 4, 5, 6, 7))]
+SMALL_SAMPLES = [
+    ({8: 1, 5: 1, 3: 2, 2: 2, 1: 1}, 8, "greater"),
+    ({1: 12, 2: 4, 3: 1, 5: 1}, None, "greater"),
+    ({1: 30, 2: 9, 3: 4, 4: 2, 7: 1}, None, "greater"),
+]
 
 
 def literal(value):
@@ -88,8 +104,12 @@ def literal(value):
     return {"nan": "NAN", "inf": "INFINITY"}.get(repr(value), repr(value).removesuffix(".0"))
 
 
+def braced(values):
+    return f"{{{', '.join(map(literal, values))}}}"
+
+
 def table(kind, name, rows):
-    lines = "".join(f"    {{{', '.join(map(literal, row))}}},\n" for row in rows)
+    lines = "".join(f"    {braced(row)},\n" for row in rows)
     return f"static const {kind} {name}[] = {{\n{lines}}};\n"
 
 
@@ -116,26 +136,65 @@ def law_rows(law, points):
     return [(x, M, N, law(M, N).cdf(x), law(M, N).sf(x)) for x, M, N in points]
 
 
-def pvalue_rows(statistic, samples):
+def pvalue_rows(statistic, samples, **design):
     for spectrum, N, alternative in samples:
         if statistic == "chi2":
-            pvalue = ee.exact.pvalue(ee.Spectrum(spectrum), N, alternative=alternative)
+            pvalue = ee.exact.pvalue(ee.Spectrum(spectrum), N, alternative=alternative, **design)
         else:
             pvalue = enumerated_pvalue(Counter(spectrum).elements(), N, statistic, alternative)
-        cells = ", ".join(f"{{{count}, {copies}}}" for count, copies in spectrum.items())
-        yield pvalue, N or 0, f"EE_{alternative.upper().replace('-', '_')}", f"{{{cells}}}"
+        side = f"EE_{alternative.upper().replace('-', '_')}"
+        yield pvalue, N or 0, side, braced(map(braced, spectrum.items()))
+
+
+def stated_row(counts, weights):
+    """The upper tail of each statistic, by listing every sample."""
+    M, laws = sum(counts), [defaultdict(int) for _ in range(3)]
+
+    def chance(x):
+        return (
+            math.factorial(M) * math.prod(map(pow, weights, x)) // math.prod(map(math.factorial, x))
+        )
+
+    def orders(x):
+        ratios = list(map(Fraction, x, weights))
+        return (
+            sum(r * n for r, n in zip(ratios, x, strict=True)),
+            math.prod(map(pow, ratios, x)),
+            -chance(x),
+        )
+
+    for draws in itertools.combinations_with_replacement(range(len(counts)), M):
+        x = [draws.count(cell) for cell in range(len(counts))]
+        for law, order in zip(laws, orders(x), strict=True):
+            law[order] += chance(x)
+    pvalues = map(pvalue_from, laws, orders(counts), ["greater"] * 3)
+    return len(counts), braced(counts), braced(weights), braced(pvalues)
+
+
+def share_with_sizes():
+    """Of the samples of 2, 3 and 4 of 6 species, those with as many pairs as 3, 3, 2, 1 or more."""
+    ways = samples_with_sizes(6, (2, 3, 4))
+    extreme = sum(n for x, n in ways.items() if sum(math.comb(count, 2) for count in x) >= 7)
+    return extreme / ways.total()
 
 
 def main():
     parts = [
         "/* Written by tests/references/c_values.py. Edit the cases there. */\n"
-        f'#include "cases.h"\n\n#define FALLING_FROM {FALLING_FROM:.0e}\n',
+        f'#include "cases.h"\n\n#define FALLING_FROM {FALLING_FROM:.0e}\n'
+        f"#define OCCASIONS {OCCASIONS}\n#define PVALUE_WITH_SIZES {share_with_sizes()}\n",
         *(table("wide_case", name, [wide_row(f, x) for x in xs]) for name, (f, xs) in WIDE.items()),
         table("moment_case", "MOMENTS", [moment_row(*case) for case in MOMENTS]),
         table("root_case", "ROOTS", [root_row(*case) for case in ROOTS]),
         table("occupancy_case", "OCCUPANCIES", [occupancy_row(*case) for case in OCCUPANCIES]),
         table("law_point", "MAX_COUNTS", law_rows(ee.exact.max_count, MAX_COUNTS)),
         table("law_point", "DISTINCTS", law_rows(ee.exact.distinct, DISTINCTS)),
+        table("law_point", "MIN_COUNTS", law_rows(ee.exact.min_count, MIN_COUNTS)),
+        table("law_point", "COLLISIONS", law_rows(ee.exact.collisions, COLLISIONS)),
+        table("stated_case", "STATED", [stated_row(*case) for case in STATED]),
+        table(
+            "pvalue_case", "ON_OCCASIONS", pvalue_rows("chi2", ON_OCCASIONS, occasions=OCCASIONS)
+        ),
         table("mle_case", "MLES", [(M, S, mle(M, S)) for M, S in MLES]),
         table("pvalue_case", "CHI2_PVALUES", pvalue_rows("chi2", CHI2_SAMPLES)),
         table("pvalue_case", "G_PVALUES", pvalue_rows("g", SMALL_SAMPLES)),
