@@ -20,24 +20,13 @@ static inline ee_complex ee_times(ee_complex a, ee_complex b)
     return (ee_complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
-/* k modulo a power of two, taken between -period/2 and period/2. */
-static inline int64_t ee_signed_residue(uint64_t k, int64_t period)
-{
-    int64_t residue = (int64_t)(k & (uint64_t)(period - 1));
-    return 2 * residue > period ? residue - period : residue;
-}
-
-/* exp(2 pi i k/period) - 1, accurate when it is small. The product behind k may wrap around. */
-static inline ee_complex ee_turn_less_one(uint64_t k, int64_t period)
-{
-    double half = TWO_PI / 2 * ((double)ee_signed_residue(k, period) / (double)period);
-    double sine = sin(half), cosine = cos(half);
-    return (ee_complex){-2 * sine * sine, 2 * sine * cosine};
-}
-
+/* exp(2 pi i k/period), for a period that is a power of two. The product behind k may wrap around.
+ * The angle is taken between -pi and pi, where it has the least rounding. */
 static inline ee_complex ee_turn(uint64_t k, int64_t period)
 {
-    double angle = TWO_PI * ((double)ee_signed_residue(k, period) / (double)period);
+    int64_t residue = (int64_t)(k & (uint64_t)(period - 1));
+    residue -= 2 * residue > period ? period : 0;
+    double angle = TWO_PI * ((double)residue / (double)period);
     return (ee_complex){cos(angle), sin(angle)};
 }
 

@@ -4,8 +4,9 @@
 #ifndef EE_FPENV_H
 #define EE_FPENV_H
 
-#if defined(__x86_64__) && defined(__GNUC__)
-/* Doubles live in SSE registers here, and saving the x87 state as well costs ten times more. */
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32) && !defined(__CYGWIN__)
+/* Doubles live in SSE registers here, and saving the x87 state as well costs ten times more.
+ * That does not hold for MinGW, whose exp and log use the x87. */
 #include <xmmintrin.h>
 
 typedef unsigned int ee_fp_state;

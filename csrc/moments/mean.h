@@ -30,7 +30,7 @@ typedef struct {
 } rounded;
 
 /* Binomial(x; n, x/n), for x + rest = n. Division is the slowest step, so the one quotient
- * n / (x rest) = 1/x + 1/rest serves the root, both leading Stirling errors and both reciprocals. */
+ * n / (x rest) = 1/x + 1/rest serves the root, two leading Stirling errors and two reciprocals. */
 LANES_INLINE mean_parts binomial_at_mode(lanes x, lanes rest, lanes n)
 {
     lanes product = x * rest, reciprocals = n / product, over_n = 1.0 / n;

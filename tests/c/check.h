@@ -31,6 +31,7 @@ EE_DECLARE_LANES(void, test_lanes, (void));
 void test_fft(void);
 void test_double_double(void);
 void test_variates(void);
+void test_counting(void);
 void test_public_header(void);
 void test_private_engines(void);
 

@@ -35,6 +35,7 @@ int main(void)
     test_fft();
     test_double_double();
     test_variates();
+    test_counting();
     test_public_header();
     test_private_engines();
 

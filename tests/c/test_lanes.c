@@ -1,5 +1,6 @@
 /* The vocabulary of lanes.h and the functions built on it, in each build. */
 #include "base/lanes_double_double.h"
+#include "base/lanes_powers.h"
 #include "base/stirling.h"
 #include "check.h"
 
@@ -81,6 +82,33 @@ static void test_stirling_errors(void)
     }
 }
 
+static void check_phasor(phasor value, phasor truth, double error)
+{
+    phasor gap = phasor_add(value, phasor_scale(truth, splat(-1)));
+    CHECK(all(at_most(rough_length(gap), error * rough_length(truth))));
+}
+
+/* For an h this small, (l + h)^n - l^n is n h l^(n-1) to the last bit, and subtraction gives 0. */
+static void test_powers(int n, bool less_one)
+{
+    const phasor offset = {-0.0625 * lane_numbers(), splat(0.125)}, l = one_plus(offset);
+    const phasor h = {splat(3e-30), splat(-1e-30)}, steps[LARGEST_GROUP] = {h, h, h, h};
+    phasor below = {splat(1), splat(0)}, power[LARGEST_GROUP], difference[LARGEST_GROUP];
+    for (int factor = 1; factor < n; factor++)
+        below = phasor_multiply(below, l);
+    for (int j = 0; j < LARGEST_GROUP; j++)
+        power[j] = difference[j] = less_one ? offset : l;
+
+    exponent_bits bits;
+    read_exponent(&bits, n, less_one);
+    raise_group(&bits, less_one, false, power, steps);
+    raise_group(&bits, less_one, true, difference, steps);
+    double error = 8 * n * ROUNDING;
+    check_phasor(power[group_size(false) - 1], phasor_multiply(below, l), error);
+    check_phasor(difference[group_size(true) - 1],
+                 phasor_multiply(below, phasor_scale(h, splat(n))), error);
+}
+
 void LANES_NAME(test_lanes)(void)
 {
     test_masks_and_reductions();
@@ -88,4 +116,8 @@ void LANES_NAME(test_lanes)(void)
     test_rounding();
     test_functions();
     test_stirling_errors();
+    for (int n = 1; n < 40; n++) {
+        test_powers(n, false);
+        test_powers(n, true);
+    }
 }

@@ -1,12 +1,10 @@
 /* The engines that only the bindings reach, so that each runs on every platform. */
-#include <string.h>
-
 #include "check.h"
 #include "distributions/distributions.h"
 #include "estimation/species_interval.h"
 #include "multinomial/multinomial.h"
 #include "reference_values.h"
-#include "tally/tally.h"
+#include "uniformity/enumeration/enumeration.h"
 #include "uniformity/uniformity.h"
 
 #define RESAMPLES 4000
@@ -36,7 +34,7 @@ static void test_laws(ee_isa isa)
         check_tails(ee_collisions_points, c, isa);
 }
 
-/* Two more engines that give the same probabilities by other routes. */
+/* Other engines that give the same probabilities by other routes. */
 static void test_other_routes(ee_isa isa)
 {
     EACH(law_point, c, MAX_COUNTS) {
@@ -50,6 +48,14 @@ static void test_other_routes(ee_isa isa)
     EACH(law_point, c, DISTINCTS) {
         ee_design draws = {.rounds = 1, .draws = &c->M, .copies = INFINITY};
         CHECK_WITHIN(ee_seen_tail(&draws, false, c->x, c->N, c->cdf), c->cdf, 1e-12);
+
+        /* The wait for x + 1 species passes M draws if those show at most x. */
+        const double once = 1, wanted = c->x + 1, beyond = c->M - wanted;
+        double value, error;
+        ee_points wait = {.size = 1, .x = &beyond, .M = &wanted, .N = &c->N};
+        wait.value = &value, wait.error = &error;
+        CHECK(ee_waiting_time_points(isa, EE_SF, &once, &wait) == EE_OK);
+        CHECK_WITHIN(value, c->cdf, EE_PROBABILITY_TOLERANCE);
     }
 }
 
@@ -59,19 +65,37 @@ typedef struct {
     const int64_t *sizes;
 } design;
 
-static ee_outcome outcome_of(const pvalue_case *c, design how, ee_method method, ee_isa isa)
+static ee_null law_of(const pvalue_case *c, design how, double *score)
 {
     int64_t counts[MOST_CELLS];
     size_t seen = spread_counts(c, counts);
-    double draws = 0, seconds;
+    double draws = 0, cells = c->N ? c->N : (double)seen;
     for (size_t j = 0; j < seen; j++)
         draws += (double)counts[j];
-    double cells = c->N ? c->N : (double)seen;
     ee_null law = ee_null_on_occasions(draws, cells, c->N == 0, how.occasions, how.statistic);
-    double score = c->N ? (c->N - (double)seen) * ee_cell_score(&law, 0) : 0;
+    *score = c->N ? (c->N - (double)seen) * ee_cell_score(&law, 0) : 0;
     for (size_t j = 0; j < seen; j++)
-        score += ee_cell_score(&law, (double)counts[j]);
+        *score += ee_cell_score(&law, (double)counts[j]);
+    return law;
+}
 
+/* A small law would be listed, so the search is called by name. */
+static void check_search(const pvalue_case *c, design how)
+{
+    double score, steps = 1e8;
+    ee_null law = law_of(c, how, &score);
+    ee_enumerator *search = ee_enumerator_new(&law);
+    ee_watch watch = {0};
+    ee_tail tail = {NAN, NAN};
+    CHECK(search && ee_enumerated_tail(search, EE_UPPER, score, &steps, &watch, &tail) == EE_OK);
+    CHECK_WITHIN(tail.value, c->pvalue, EE_PROBABILITY_TOLERANCE);
+    ee_enumerator_free(search);
+}
+
+static ee_outcome outcome_of(const pvalue_case *c, design how, ee_method method, ee_isa isa)
+{
+    double score, seconds;
+    ee_null law = law_of(c, how, &score);
     ee_request request = {.alternative = c->alternative, .method = method, .seed = 1};
     request.resamples = RESAMPLES, request.max_seconds = 10;
     ee_outcome outcome = {.pvalue = NAN};
@@ -93,12 +117,15 @@ static void check_methods(const pvalue_case *c, ee_statistic statistic, double o
 {
     design how = {statistic, occasions, NULL};
     EACH(ee_isa, isa, ISAS) {
-        CHECK_WITHIN(outcome_of(c, how, EE_EXACT, *isa).pvalue, c->pvalue, EE_PROBABILITY_TOLERANCE);
+        ee_outcome exact = outcome_of(c, how, EE_EXACT, *isa);
+        CHECK_WITHIN(exact.pvalue, c->pvalue, EE_PROBABILITY_TOLERANCE);
         if (statistic == EE_CHI2)
             continue;
         ee_outcome bounded = outcome_of(c, how, EE_BOUNDED, *isa);
         CHECK_NEAR(bounded.pvalue, c->pvalue, bounded.error + DBL_EPSILON);
     }
+    if (statistic != EE_CHI2)
+        check_search(c, how);
     check_simulation(c, how);
     /* An approximation: this only shows that it is the same tail. */
     if (c->pvalue > 0.01)
@@ -112,37 +139,22 @@ static void test_occasions_of_known_sizes(void)
     check_simulation(&sample, (design){EE_CHI2, COUNT(sizes), sizes});
 }
 
-/* With bytes above 127, because `char` is signed on x86 and unsigned on ARM. */
-static void test_labels(void)
+static void test_stated_approximations(const stated_case *c)
 {
-    const char text[] = "\xc3\xa9t\xc3\xa9,1\noak,2\n\"oak\",3\n\xc3\xa9t\xc3\xa9,4\noak,5\n";
-    const char expected[] = "\xc3\xa9t\xc3\xa9\0oak";
-    ee_tally tally = {.seed = 1};
-    ee_label_scan scan = {.delimiter = ',', .width = 2};
-    size_t used;
-    CHECK(ee_scan_labels(&scan, &tally, text, strlen(text), &used) == EE_SCAN_OK);
-    CHECK(used == strlen(text) && tally.size == 2);
-    char keys[sizeof text];
-    int64_t counts[5];
-    ee_tally_export(&tally, keys, counts);
-    CHECK(memcmp(keys, expected, sizeof expected) == 0 && counts[0] == 2 && counts[1] == 3);
-    ee_tally_clear(&tally);
-}
-
-/* The words are ACG, TAC and ACG; the one with an N is skipped. */
-static void test_words(void)
-{
-    const char text[] = ">one\nACGT\nACANG\n>two\nacg\n";
-    ee_tally tally = {.seed = 1};
-    ee_word_scan scan = {.length = 3, .step = 3, .line = 1};
-    size_t used;
-    CHECK(ee_scan_words(&scan, &tally, text, strlen(text), &used) == EE_SCAN_OK);
-    CHECK(ee_finish_words(&scan) && scan.skipped == 1 && tally.size == 2);
-    char keys[sizeof text];
-    int64_t counts[4];
-    ee_tally_export(&tally, keys, counts);
-    CHECK(memcmp(keys, "ACG\0TAC", 8) == 0 && counts[0] == 2 && counts[1] == 1);
-    ee_tally_clear(&tally);
+    ee_chances chances;
+    CHECK(ee_chances_init(&chances, c->size, c->weights) == EE_OK);
+    ee_request request = {.resamples = RESAMPLES, .seed = 1, .max_seconds = 10};
+    ee_watch watch = {0};
+    ee_outcome outcome;
+    request.method = EE_MONTE_CARLO;
+    CHECK(ee_multinomial_test(&chances, c->counts, EE_G, &request, EE_ISA_BEST, &watch, &outcome)
+          == EE_OK);
+    CHECK_NEAR(outcome.pvalue, c->pvalues[EE_G], 5 * sqrt(0.25 / RESAMPLES));
+    request.method = EE_ASYMPTOTIC;
+    CHECK(ee_multinomial_test(&chances, c->counts, EE_CHI2, &request, EE_ISA_BEST, &watch, &outcome)
+          == EE_OK);
+    CHECK_NEAR(outcome.pvalue, c->pvalues[EE_CHI2], 0.1);
+    ee_chances_free(&chances);
 }
 
 void test_private_engines(void)
@@ -160,6 +172,6 @@ void test_private_engines(void)
     EACH(pvalue_case, c, PROBABILITY_PVALUES)
         check_methods(c, EE_PROBABILITY, INFINITY);
     test_occasions_of_known_sizes();
-    test_labels();
-    test_words();
+    EACH(stated_case, c, STATED)
+        test_stated_approximations(c);
 }

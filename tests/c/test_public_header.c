@@ -131,9 +131,9 @@ static void test_exact_stated_chances(void)
 {
     double value, error;
     EACH(stated_case, c, STATED)
-        for (int statistic = 0; statistic < 3; statistic++) {
-            CHECK(ee_multinomial_pvalue(c->size, c->counts, c->weights, (ee_test_statistic)statistic,
-                                        EE_GREATER, &value, &error) == EE_OK);
+        for (ee_test_statistic statistic = 0; statistic < 3; statistic++) {
+            CHECK(ee_multinomial_pvalue(c->size, c->counts, c->weights, statistic, EE_GREATER,
+                                        &value, &error) == EE_OK);
             CHECK_WITHIN(value, c->pvalues[statistic], error);
         }
 }
