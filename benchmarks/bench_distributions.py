@@ -78,8 +78,8 @@ def _single_answers() -> Iterator[str]:
     yield _slowest("a tail of `min_count`", _tails(*(ee.min_count(*c) for c in counts)), 1e-3)
     waits = [(6, 6, 2), (2**53, 2**53, 1), (2**128, 2**128, 30), (500, 1000, 30)]
     yield _slowest("a tail of `waiting_time`", _tails(*(ee.waiting_time(*w) for w in waits)), 1e-3)
-    splits = _tails(ee.waiting_time(30, 60, 10_000))
-    yield _slowest("the same, for a few species and very many `times`", splits, 1e-3)
+    splits = _tails(ee.waiting_time(30, 60, 10_000), ee.waiting_time(500, 1000, 10_000))
+    yield _slowest("the same, for half the species and the most `times`", splits, 1e-3)
 
     questions = [
         {"N": 365, "p": 0.5, "coincident": 8},

@@ -194,19 +194,36 @@ static estimate chance_within(ee_isa isa, const tilted_counts *counts, double we
     return central_peak(isa, path, period);
 }
 
-/* Q for A^u B^a. */
-static estimate chance_of_split(ee_isa isa, const tilted_counts *counts)
+/* Q for A^u B^a with few species. With `onward` +1 it includes the terms with a higher power of B,
+ * and with -1 those of A, in proportion to their masses. `odds` is the mass of B over that of A. */
+static estimate split_on_circle(const tilted_counts *counts, int onward, double odds)
+{
+    const poisson_part *losing = onward < 0 ? &counts->second : &counts->first;
+    const poisson_part *gaining = onward < 0 ? &counts->first : &counts->second;
+    double N = counts->sample->N.hi;
+    double gainers = onward < 0 ? N - counts->second_count : counts->second_count;
+    double shift = gaining->anchor - losing->anchor, shares[CONTOUR_MANY], share = 1;
+    fourier_power power = {.count = (unsigned)(N - gainers), .band_count = (unsigned)gainers,
+                           .total = counts->sample->M.hi
+                                    - N * (losing->range.origin + losing->anchor),
+                           .period = period_needed(counts), .base = losing->chances, .weight = 1,
+                           .band = &gaining->chances, .band_shift = shift, .shares = shares};
+    /* Each species that changes parts moves the total by the difference of their means. */
+    for (; onward && gainers < N && share > 1e-17; gainers++) {
+        share *= (N - gainers) / (gainers + 1) * (onward > 0 ? odds : 1 / odds);
+        shares[power.share_count++] = share;
+        power.period += fabs(shift + gaining->mean - losing->mean);
+    }
+    return ee_fourier_power(&power);
+}
+
+/* Q for A^u B^a with many species, or with B uncut. */
+static estimate split_at_peak(ee_isa isa, const tilted_counts *counts)
 {
     const poisson_part *a = &counts->first, *b = &counts->second;
     double rare = first_count(counts).hi, frequent = counts->second_count;
     double surplus = wide_add(surplus_at_anchor(counts, first_count(counts)),
                               exact_product(frequent, b->anchor)).hi;
-    if (fmax(rare, frequent) < CONTOUR_MANY && !counts->second_is_uncut) {
-        fourier_power power = {.count = (unsigned)rare, .band_count = (unsigned)frequent,
-                               .total = -surplus, .period = period_needed(counts),
-                               .base = a->chances, .band = &b->chances, .weight = 1};
-        return ee_fourier_power(&power);
-    }
     /* The factor that ends the sum must be free of side lobes, so it comes first. */
     count_table below = as_table(a), above = as_table(b);
     contour path = {.count = frequent, .table = &above, .second_count = rare, .second = &below};
@@ -379,7 +396,7 @@ log_value ee_bounded_counts(ee_isa isa, const draws *sample, int side, double li
     return result;
 }
 
-static log_value split_from_tables(ee_isa isa, tilted_counts *counts, wide rare)
+static log_value split_from_tables(ee_isa isa, tilted_counts *counts, wide rare, int onward)
 {
     count_range below = counts->first.range, above = counts->second.range;
     if (!find_rate(counts))
@@ -394,18 +411,25 @@ static log_value split_from_tables(ee_isa isa, tilted_counts *counts, wide rare)
         return FAILED;
     take_moments(counts);
 
+    bool on_circle = fmax(rare.hi, frequent) < CONTOUR_MANY && !counts->second_is_uncut;
+    if (onward && !on_circle)
+        return FAILED;
     bool few_above = counts->rate <= above.origin;
     log_value lesser = ee_poisson_mass(few_above ? above : below, widen(counts->rate));
-    log_value masses = log_product(
-        log_power(lesser, few_above ? widen(frequent) : rare),
-        log_power(ee_log_complement(lesser), few_above ? rare : widen(frequent)));
-    masses = log_product(masses, ee_log_choose(counts->sample->N, widen(frequent), rare, widen(0)));
+    log_value greater = ee_log_complement(lesser);
+    log_value mass_above = few_above ? lesser : greater, mass_below = few_above ? greater : lesser;
+    log_value masses = ee_log_choose(counts->sample->N, widen(frequent), rare, widen(0));
+    masses = log_product(masses, log_power(mass_above, widen(frequent)));
+    masses = log_product(masses, log_power(mass_below, rare));
+    if (on_circle)
+        return conditioned(counts, masses,
+                           split_on_circle(counts, onward, exp(log_gap(mass_above, mass_below))));
     bool normal = counts->variance > NORMAL_VARIANCE;
-    return conditioned(counts, masses,
-                       normal ? normal_chance(counts) : chance_of_split(isa, counts));
+    return conditioned(counts, masses, normal ? normal_chance(counts) : split_at_peak(isa, counts));
 }
 
-log_value ee_split_counts(ee_isa isa, const draws *sample, double times, double frequent, wide rare)
+log_value ee_split_counts(ee_isa isa, const draws *sample, double times, double frequent, wide rare,
+                          int onward)
 {
     /* Start from the mean count. If that is far from the cut, one kind of species sits at the cut,
      * and the other takes the rest of the draws. */
@@ -417,7 +441,7 @@ log_value ee_split_counts(ee_isa isa, const draws *sample, double times, double 
     tilted_counts counts = {.sample = sample, .first = {.range = {times, -1, false}},
                             .second = {.range = {times, 1, true}}, .second_count = frequent,
                             .rate = rate};
-    log_value result = split_from_tables(isa, &counts, rare);
+    log_value result = split_from_tables(isa, &counts, rare, onward);
     release(&counts);
     return result;
 }

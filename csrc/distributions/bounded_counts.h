@@ -14,9 +14,12 @@ log_value ee_bounded_counts(ee_isa isa, const draws *sample, int side, double li
                             extreme_event event);
 
 /* The chance that exactly `frequent` species have a count of `times` or more, which leaves `rare`
- * others. Both are at least 1, and frequent * times <= M. */
+ * others. Both are at least 1, and frequent * times <= M.
+ *
+ * With `onward` +1 it is the chance of that many or more, and with -1 of that many or fewer. This
+ * suits a small tail, and fails unless both numbers are below CONTOUR_MANY. */
 log_value ee_split_counts(ee_isa isa, const draws *sample, double times, double frequent,
-                          wide rare);
+                          wide rare, int onward);
 
 /* P(a) - P(b) for an event b within a. */
 static inline log_value log_difference(log_value a, log_value b)

@@ -77,6 +77,12 @@ static double sensitivity_of(const fourier_power *power, double base, double ext
     double count = power->count, band_count = power->band_count;
     if (band_count && fmax(base, extra) < least)
         return 0;
+    if (power->share_count) {
+        double shares = 1;
+        for (unsigned j = 0; j < power->share_count; j++)
+            shares += power->shares[j];
+        return shares * (count + band_count) * pow(fmax(base, extra), count + band_count - 1);
+    }
     if (band_count)
         return (count * extra + band_count * base) * pow(base, count - 1)
                * pow(extra, band_count - 1);
@@ -85,6 +91,17 @@ static double sensitivity_of(const fourier_power *power, double base, double ext
         return 0;
     double slope = power->band ? power->weight * length + count * extra : length;
     return count * pow(length, count - 2) * slope;
+}
+
+/* 1 + shares[0] band / base + ... */
+static ee_complex series_of_shares(const fourier_power *power, ee_complex base, ee_complex band)
+{
+    double square = base.re * base.re + base.im * base.im;
+    ee_complex ratio = ee_times(band, (ee_complex){base.re / square, -base.im / square});
+    ee_complex sum = {0, 0};
+    for (unsigned j = power->share_count; j-- > 0;)
+        sum = ee_times((ee_complex){sum.re + power->shares[j], sum.im}, ratio);
+    return (ee_complex){1 + sum.re, sum.im};
 }
 
 /* Node -j is the conjugate of node j, so only half of the circle is visited. */
@@ -114,6 +131,8 @@ static estimate sum_nodes(const fourier_power *power, const circle *self)
         double share = j == 0 || j == size / 2 ? 1 : 2;
         sensitivity += share * moves;
         ee_complex phase = root(self, (uint64_t)j * back);
+        if (power->share_count)
+            phase = ee_times(phase, series_of_shares(power, base, extra));
         int64_t at = batch.size++;
         batch.base[at] = (phasor){base.re, base.im};
         batch.extra[at] = (phasor){extra.re, extra.im};

@@ -9,6 +9,7 @@
 #include "distributions/bounded_counts.h"
 #include "distributions/distinct_law.h"
 #include "distributions/extreme_count_law.h"
+#include "distributions/poisson_part.h"
 
 /* Its points are T - S m, and base.i is m. */
 typedef struct {
@@ -61,7 +62,7 @@ static log_value chance_of_split(const discrete_law *asked, const draws *sample,
 {
     double times = asked->i;
     if (frequent.hi > 0 && rare.hi > 0)
-        return ee_split_counts(asked->isa, sample, times, frequent.hi, rare);
+        return ee_split_counts(asked->isa, sample, times, frequent.hi, rare, 0);
     tail found = rare.hi > 0 ? ee_extreme_tail(asked, sample, 1, times - 1)
                              : ee_extreme_tail(asked, sample, -1, times);
     return found.upper ? ee_log_complement(found.chance) : found.chance;
@@ -86,18 +87,27 @@ static tail small_tail(const void *self, double x)
 {
     const waiting_law *law = self;
     draws sample = ee_draws(draws_at(law, x), law->base.N);
-    double times = law->base.i, S = law->wanted.hi;
+    double times = law->base.i, S = law->wanted.hi, N = law->base.N.hi;
     if (S == 1)
         return opposite(ee_extreme_tail(&law->base, &sample, 1, times - 1));
     if (law->unwanted.hi == 0)
         return ee_extreme_tail(&law->base, &sample, -1, times);
 
+    /* Independent Poisson counts tell which tail is the small one. */
+    log_value share = ee_poisson_mass((count_range){times, 1, true}, widen(sample.M.hi / N));
+    bool upper = S - 0.5 >= N * exp(share.log.hi);
+    if (fmax(S, N - S + 1) < CONTOUR_MANY) {
+        double first = upper ? S : S - 1;
+        log_value all = ee_split_counts(law->base.isa, &sample, times, first, widen(N - first),
+                                        upper ? 1 : -1);
+        if (all.log.hi <= LOG_LARGE_TAIL && all.error < EE_PROBABILITY_TOLERANCE / 20)
+            return (tail){all, !upper};
+    }
     frequent_law frequent = {law->base, sample};
     frequent.base.low = 0;
-    frequent.base.high = fmin(sample.N.hi, S + floor(plus(law->base.origin, x).hi / times));
+    frequent.base.high = fmin(N, S + floor(plus(law->base.origin, x).hi / times));
     frequent.base.point = frequent_point;
-    bool falls = log_gap(frequent_point(&frequent, S), frequent_point(&frequent, S - 1)) < 0;
-    return opposite(ee_summed_tail(&frequent.base, S - 1, falls, 1));
+    return opposite(ee_summed_tail(&frequent.base, S - 1, upper, 1));
 }
 
 static bool set_up(discrete_law *base)

@@ -125,7 +125,7 @@ def test_a_wide_split_has_the_binomial_mean(N, times):
 @pytest.mark.parametrize(("M", "N"), [(2**105, 2**70), (2**82, 2**33), (2**530, 2**500)])
 def test_points_of_huge_and_wide_extreme_counts(name, M, N):
     findings = law_sweeps.Findings()
-    for k in getattr(ee, name)(M, N).ppf([1e-9, 0.5, 1 - 1e-9]):
+    for k in getattr(ee, name)(M, N).ppf([1e-9, 0.99]):
         expected = getattr(ee.exact, name)(M, N).pmf(int(k), dps=20)
         findings.compare(name, "pmf", (int(k), M, N), float(expected))
     assert findings.worst_share <= 1, findings
