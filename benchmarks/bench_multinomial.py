@@ -67,7 +67,8 @@ def g_under_uniformity() -> Iterator[str]:
     ours, its = once(partial(cold_test, some, statistic="g"))[1], in_release(seconds)
     work = "G, every tenth of 1,000 × 100, M from 100 to 1,099"
     goal = "20×" + " **missed**" * (its < 20 * ours)
-    yield f"| {work} | {duration(ours)} | the release | {duration(its)} | {its / ours:.3g}× | {goal} |"
+    cells = work, duration(ours), "the release", duration(its), f"{its / ours:.3g}×", goal
+    yield f"| {' | '.join(cells)} |"
     result, whole = once(partial(cold_test, Y, statistic="g"))
     worst = (result.error / result.pvalue).max()
     yield figure("the same, all rows", f"{duration(whole)}; largest error {worst:.2%} of p")

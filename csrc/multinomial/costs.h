@@ -9,9 +9,9 @@
 #define EE_HALF_LINE_SECONDS 1e-7    /* the bisections along one line */
 #define EE_HALF_TERM_SECONDS 2.5e-9  /* one product in a sum along it */
 #define EE_HALF_RUN_SECONDS 2e-8     /* one list joined to one count */
-#define EE_HALF_SORTED_SECONDS 3e-8  /* an outcome that is listed and sorted */
-#define EE_HALF_STORED_SECONDS 1.5e-8 /* one that is put in a bucket */
-#define EE_HALF_MATCHED_SECONDS 7e-9 /* one that is looked up */
+#define EE_HALF_SORTED_SECONDS 4e-8  /* an outcome that is listed and sorted */
+#define EE_HALF_STORED_SECONDS 3e-8 /* one that is put in a bucket */
+#define EE_HALF_MATCHED_SECONDS 1.7e-8 /* one that is looked up */
 
 #define EE_TILT_ENTRY_SECONDS 1.2e-8 /* one count under one tilt */
 #define EE_TILT_KIND_SECONDS 1e-7    /* joining the moments of two sets of cells */

@@ -51,8 +51,8 @@ def places_of(
     places = {label: place for place, label in enumerate(cells)}
     if unknown := [label for label in labels if label not in places]:
         raise ValueError(
-            f"{owner} has no weight for {show(unknown)} of {name}; its labels are {show(list(cells))}. "
-            "Give each label a weight, which may be 0"
+            f"{owner} has no weight for {show(unknown)} of {name}; "
+            f"its labels are {show(list(cells))}. Give each label a weight, which may be 0"
         )
     return [places[label] for label in labels]
 
