@@ -1,10 +1,10 @@
 """How often uniform samples are rejected, and how often the interval holds N.
 
-Run with `python -m benchmarks.study_error_rates [SAMPLES [SEED [N M]]]`.
+Run with `python -m benchmarks.study_error_rates [SAMPLES [SEED [N M ...]]] [--methods METHOD ...]`.
 """
 
+import argparse
 import math
-import sys
 from typing import Any
 
 import numpy as np
@@ -21,17 +21,8 @@ SIZES = {
     10**6: (5000, 10**6, 2 * 10**7),
 }
 LEVELS = (0.05, 0.001)
-COLUMNS = [
-    ("chi2", "exact"),
-    ("chi2", "monte-carlo"),
-    ("chi2", "asymptotic"),
-    ("g", "exact"),
-    ("g", "monte-carlo"),
-    ("g", "asymptotic"),
-    ("probability", "exact"),
-    ("probability", "monte-carlo"),
-    ("probability", "asymptotic"),
-]
+STATISTICS = ("chi2", "g", "probability")
+METHODS = ("exact", "bounded", "monte-carlo", "asymptotic")
 # The fewest resamples that can give p = 0.001. Samples with one M and S share a simulation, so
 # each null law gets several, lest the luck of one decide the rate.
 RESAMPLES = 999
@@ -90,15 +81,23 @@ def coverage(samples: list[ee.Spectrum], N: int) -> str:
     )
 
 
-def main(size: int = 40_000, seed: int = 0, *only: int) -> None:
-    names = " | ".join(" ".join(column) for column in COLUMNS)
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("samples", type=int, nargs="?", default=40_000)
+    parser.add_argument("seed", type=int, nargs="?", default=0)
+    parser.add_argument("only", type=int, nargs="*", help="one N, and its values of M")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
+    args = parser.parse_args()
+
+    columns = [(statistic, method) for method in args.methods for statistic in STATISTICS]
+    names = " | ".join(" ".join(column) for column in columns)
     print(f"Rates over alpha, for alpha in {LEVELS}\n\n| N | M | N given | {names} | N missed |")
-    print("|---" * (len(COLUMNS) + 4) + "|")
-    for N, draws in ({only[0]: only[1:]} if only else SIZES).items():
+    print("|---" * (len(columns) + 4) + "|")
+    for N, draws in ({args.only[0]: args.only[1:]} if args.only else SIZES).items():
         for M in draws:
-            samples = uniform_spectra(M, N, size, seed)
+            samples = uniform_spectra(M, N, args.samples, args.seed)
             for given in (None, N):
-                cells = " | ".join(rates(samples, given, *column) for column in COLUMNS)
+                cells = " | ".join(rates(samples, given, *column) for column in columns)
                 missed = "" if given else coverage(samples, N)
                 print(
                     f"| {N:,} | {M:,} | {'yes' if given else 'no'} | {cells} | {missed} |",
@@ -107,4 +106,4 @@ def main(size: int = 40_000, seed: int = 0, *only: int) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()
