@@ -150,7 +150,10 @@ def cache_size():
 
 
 cdef class Job(_Stop):
-    """Tests of samples in order of (M, S, score). Law j has rows starts[j]:starts[j + 1]."""
+    """Tests of samples in order of (M, S, score). Law j has rows starts[j]:starts[j + 1].
+
+    `sizes` holds those of the occasions as int64, or nothing.
+    """
 
     cdef ee_request request
     cdef ee_statistic statistic
@@ -163,7 +166,6 @@ cdef class Job(_Stop):
 
     def __init__(self, int statistic, double N, double occasions, bytes sizes, request, starts, M,
                  S, scores, outcomes):
-        """`sizes` holds those of the occasions as int64, or nothing."""
         self.statistic, self.N, self.occasions = <ee_statistic>statistic, N, occasions
         self.sizes, self.request = sizes, request
         self.starts, self.M, self.S, self.scores, self.outcomes = starts, M, S, scores, outcomes

@@ -3,7 +3,6 @@ from collections import Counter
 from fractions import Fraction
 
 import mpmath
-import numpy as np
 import pytest
 
 import equiexact as ee

@@ -20,8 +20,8 @@ def _without_fallback(monkeypatch):
 @pytest.mark.parametrize(
     "law",
     [
-        pytest.param((90, 7, True, 3000), id="few cells"),
-        pytest.param((140, 20, False, 4000), id="a soil core"),
+        pytest.param((90, 7, True, 2000), id="few cells"),
+        pytest.param((140, 20, False, 2000), id="a soil core"),
         pytest.param((180, 70, True, 500), id="negligible rows"),
         pytest.param((700, 3000, True, 700), id="near columns, N known"),
         pytest.param((5600, 5000, False, 500), id="near columns, S given"),
@@ -52,6 +52,18 @@ def test_a_huge_count_beside_small_ones_needs_no_fallback():
     expected += N * (N - 1) * math.comb(M, 11) / N**M
     assert result.error <= 1e-10 * expected
     assert abs(result.pvalue - expected) <= result.error + 4e-16 * expected
+
+
+@pytest.mark.parametrize(
+    ("counts", "expected"),
+    [([370] + [105] * 6, 1.73221659999352e-69), ([400, 200] + [300] * 8, 8.6087585015701e-11)],
+)
+def test_large_grids_agree_with_release_0_1_0(counts, expected):
+    """It used other grids and tilts, and bounded its errors by 1e-12 of these values."""
+    result = ee.uniformity_test(counts, len(counts))
+    assert result.method == "exact"
+    assert result.error <= 1e-10 * expected
+    assert abs(result.pvalue - expected) <= result.error + 1e-12 * expected
 
 
 def test_a_tail_that_holds_a_whole_huge_law_is_one():
