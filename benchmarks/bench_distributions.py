@@ -81,7 +81,7 @@ def _single_answers() -> Iterator[str]:
     splits = _tails(ee.waiting_time(30, 60, 10_000), ee.waiting_time(500, 1000, 10_000))
     yield _slowest("the same, for half the species and the most `times`", splits, 1e-3)
 
-    questions = [
+    questions: list[dict[str, Any]] = [
         {"N": 365, "p": 0.5, "coincident": 8},
         {"N": 2**512, "p": 0.5},
         {"M": 2**512, "p": 1e-9},

@@ -84,9 +84,9 @@ def _routes() -> Iterator[Case]:
 
 
 def _tables(*cases: tuple[str, int, int, int]) -> Iterator[Case]:
-    for name, *args in cases:
-        build = partial(_table.build_table, *args)
-        yield name, _table.describe(*args), _table.table_cost(*args)[0], build
+    for name, i, M, N in cases:
+        build = partial(_table.build_table, i, M, N)
+        yield name, _table.describe(i, M, N), _table.table_cost(i, M, N)[0], build
 
 
 def _timed(cases: Iterator[Case]) -> Iterator[Timing]:

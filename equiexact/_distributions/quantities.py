@@ -21,8 +21,8 @@ _LARGEST = 2**900
 _BLOCK = 1024
 # Ctrl-C is seen between blocks, which are cut to take about this long.
 _BLOCK_SECONDS = 0.05
-# Timed on one x86-64 core, as benchmarks/bench_distributions.py does: one probability of K_i, and
-# one of an extreme count, whose tables grow with the root of the count until they are sampled.
+# Round figures from timings on one x86-64 core: one probability of K_i, and one of an extreme
+# count, whose tables grow with the root of the count until they are sampled.
 SECONDS_PER_POINT = 2e-6
 _SECONDS_PER_LIMIT = 2e-5
 _SECONDS_PER_ROOT_OF_COUNT = 5e-6

@@ -1,10 +1,10 @@
 """How long exact arithmetic is predicted to take. These decide what is refused, and by which route
 the rest is computed.
 
-Each model is a sum of counted operations, each times a constant in seconds. The constants were
-fitted to timings of CPython 3.11 and mpmath on one x86-64 core. They are not measured at run time,
-so a call is refused on every machine or on none. `python -m benchmarks.fit_exact_costs` prints
-predicted beside measured times, and refits them.
+Each model is a sum of counted operations, each times a constant in seconds. The constants are
+round figures from timings of CPython 3.11 and mpmath on one x86-64 core, good to a factor of a few.
+They are not measured at run time, so what is refused does not depend on the speed of the machine.
+`python -m benchmarks.fit_exact_costs` prints predicted beside measured times, and refits them.
 """
 
 from ._integers import flint

@@ -76,9 +76,10 @@ class ExactOccupancy(ExactLaw):
         return _moments.var(self.i, self.M, self.N, dps=dps, max_seconds=self.max_seconds)
 
 
-@pickled_in("equiexact.exact")
 @dataclass(frozen=True)
-class ExactDistinct(ExactLaw):
+class _FromUnseen(ExactLaw):
+    """A law that is that of K_0, shifted or mirrored."""
+
     M: int
     N: int
     max_seconds: float
@@ -87,6 +88,12 @@ class ExactDistinct(ExactLaw):
     def _unseen(self) -> ExactOccupancy:
         return ExactOccupancy(0, self.M, self.N, self.max_seconds)
 
+    def var(self, *, dps: int | None = None) -> Any:
+        return self._unseen.var(dps=dps)
+
+
+@pickled_in("equiexact.exact")
+class ExactDistinct(_FromUnseen):
     def pmf(self, k: int, *, dps: int | None = None) -> Any:
         return self._unseen.pmf(self.N - checked_point(k), dps=dps)
 
@@ -105,21 +112,9 @@ class ExactDistinct(ExactLaw):
         with precision(bits_for(digits)) as context:
             return export(self.N - context.convert(unseen), bits_for(dps))
 
-    def var(self, *, dps: int | None = None) -> Any:
-        return self._unseen.var(dps=dps)
-
 
 @pickled_in("equiexact.exact")
-@dataclass(frozen=True)
-class ExactCollisions(ExactLaw):
-    M: int
-    N: int
-    max_seconds: float
-
-    @property
-    def _unseen(self) -> ExactOccupancy:
-        return ExactOccupancy(0, self.M, self.N, self.max_seconds)
-
+class ExactCollisions(_FromUnseen):
     def pmf(self, k: int, *, dps: int | None = None) -> Any:
         return self._unseen.pmf(checked_point(k) + self.N - self.M, dps=dps)
 
@@ -133,9 +128,6 @@ class ExactCollisions(ExactLaw):
         if dps is None:
             return as_asked(self._unseen.mean() + self.M - self.N, None)
         return collision_mean(self.M, self.N, dps)
-
-    def var(self, *, dps: int | None = None) -> Any:
-        return self._unseen.var(dps=dps)
 
 
 def occupancy(i: int, M: int, N: int, *, max_seconds: float = DEFAULT_MAX_SECONDS) -> ExactLaw:
