@@ -33,7 +33,7 @@ def _arithmetic() -> Iterator[Case]:
         yield "FLINT_PRODUCT", label, fast, partial(_integers.big(a).__mul__, _integers.big(b))
         yield "PYTHON_GCD", label, _costs.PYTHON_GCD * bits**2, partial(Fraction, a, b)
         reduction = partial(_integers.fraction, a, b)
-        yield "PRODUCTS_IN_FLINT_GCD", label, _costs.reduction_seconds(bits), reduction
+        yield "FLINT_GCD", label, _costs.reduction_seconds(bits), reduction
         yield "INTEGER_BIT", label, _costs.INTEGER_BIT * bits, partial(a.__add__, b)
 
 

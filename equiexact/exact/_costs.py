@@ -21,9 +21,9 @@ KARATSUBA_EXPONENT = 1.585
 FLINT_EXPONENT = 1.33
 PYTHON_PRODUCT = 3e-11
 FLINT_PRODUCT = 2e-11
-# Reducing a Fraction: Python's gcd per squared bit, and FLINT's as a number of products.
+# Reducing a Fraction: Python's gcd per squared bit, and FLINT's with the exponent of its products.
 PYTHON_GCD = 2e-12
-PRODUCTS_IN_FLINT_GCD = 30
+FLINT_GCD = 6e-10
 # Adding two long integers, or multiplying one by a short one, per bit.
 INTEGER_BIT = 2e-11
 
@@ -71,7 +71,7 @@ def uneven_product_seconds(long_bits: float, short_bits: float) -> float:
 def reduction_seconds(bits: float) -> float:
     """Bringing a fraction of this length to lowest terms with `fraction`."""
     if flint():
-        return PRODUCTS_IN_FLINT_GCD * product_seconds(bits, may_use_flint=True)
+        return float(FLINT_GCD * capped(bits) ** FLINT_EXPONENT)
     return PYTHON_GCD * capped(bits) ** 2
 
 
