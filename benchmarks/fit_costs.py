@@ -41,7 +41,7 @@ def time_engines() -> list[Timing]:
 
 
 def refitted(costs: Path, timings: list[Timing]) -> str:
-    """The file's text with each constant scaled by its median ratio of measured to predicted time."""
+    """The text with each constant scaled by its median ratio of measured to predicted time."""
     text = costs.read_text()
     print("\n| Constant | Now | Refitted |\n|---|---|---|")
     for name in dict.fromkeys(timing.constant for timing in timings):

@@ -52,7 +52,7 @@ def uniform_spectra(M: int, N: int, size: int, seed: int) -> list[ee.Spectrum]:
 
 
 def pvalues(samples: list[ee.Spectrum], N: int | None, statistic: str, method: str) -> Any:
-    options = {"statistic": statistic, "method": method, "workers": -1}
+    options: dict[str, Any] = {"statistic": statistic, "method": method, "workers": -1}
     if method != "monte-carlo":
         return ee.uniformity_test(samples, N, max_seconds=0.4, **options).pvalue
     laws = 1 if N else len({sample.S for sample in samples})

@@ -51,7 +51,8 @@ static bool has_few_repeats(const ee_null *law)
 static ee_status bounded_tail(ee_run *run, ee_side side, double score, ee_tail *tail)
 {
     bool is_auto = run->request->method == EE_AUTO;
-    double max_seconds = fmin(run->request->max_seconds, is_auto ? EE_AUTO_BOUND_SECONDS : INFINITY);
+    double budget = is_auto ? EE_AUTO_BOUND_SECONDS : INFINITY;
+    double max_seconds = fmin(run->request->max_seconds, budget);
     if (!run->bounder && !(run->bounder = ee_bounder_new(&run->test->law, run->test->isa)))
         return EE_NO_MEMORY;
     *run->seconds = NAN; /* this engine learns its cost only as it goes */
@@ -117,36 +118,45 @@ static bool auto_can_simulate(const ee_run *run)
            simulation_seconds(run) <= fmin(allowed, run->request->max_seconds);
 }
 
+static bool is_close(const ee_outcome *outcome)
+{
+    return outcome->error <= EE_CLOSE_ENOUGH * outcome->pvalue + 2 * EE_UNDERFLOW_ERROR;
+}
+
 /* The automatic choice when no exact engine fits. */
 static ee_status approximate(ee_run *run, double score, ee_outcome *outcome)
 {
     const ee_null *law = &run->test->law;
     bool is_large = law->draws > EE_LARGE_DRAWS ||
                     (law->draws > EE_PROMISED_BOUND_DRAWS && law->rate >= EE_DENSE_RATE);
-    if (is_large) {
-        ee_status status = compute(run, EE_ASYMPTOTIC, score, outcome);
-        if (status != EE_OK || outcome->error <= 0.01 * outcome->pvalue + 2 * EE_UNDERFLOW_ERROR)
-            return status;
-    }
-    ee_status status = compute(run, EE_BOUNDED, score, outcome);
+    ee_status status = is_large ? compute(run, EE_ASYMPTOTIC, score, outcome) : EE_OK;
+    if (is_large && (status != EE_OK || is_close(outcome)))
+        return status;
+
+    ee_outcome bound = *outcome;
+    status = compute(run, EE_BOUNDED, score, &bound);
     if (status == EE_NO_MEMORY || run->watch->stopped)
         return status;
-    bool simulates = auto_can_simulate(run);
-    double resamples = (double)run->request->resamples;
-    if (status == EE_OK) {
-        double p = outcome->pvalue, error = outcome->error;
-        /* A wide bound is kept unless a simulation, to three standard errors, would be closer. */
-        double noise = 3 * sqrt(p * (1 - p) / resamples) + 1 / resamples;
-        if (ee_keeps_promise((ee_tail){p, error}))
+    bool has_bound = status == EE_OK;
+    if (has_bound && is_close(&bound)) {
+        *outcome = bound;
+        if (ee_keeps_promise((ee_tail){bound.pvalue, bound.error}))
             outcome->method = EE_EXACT;
-        if (error <= 0.01 * p + 2 * EE_UNDERFLOW_ERROR || error <= fmin(p / 2, simulates ? noise : 1))
-            return EE_OK;
+        return EE_OK;
     }
-    /* A simulation would only report its floor for a tail that expects no resample. */
-    status = compute(run, EE_ASYMPTOTIC, score, outcome);
-    if (simulates && (outcome->pvalue + outcome->error) * resamples > 0.1)
+
+    if (!is_large && compute(run, EE_ASYMPTOTIC, score, outcome) != EE_OK)
+        return EE_NO_MEMORY;
+    /* A simulation would only report its floor for a tail that expects hardly any resample. */
+    double p = outcome->pvalue, error = outcome->error, size = (double)run->request->resamples;
+    if (auto_can_simulate(run) && (p + error) * size > 0.1) {
         outcome->method = EE_MONTE_CARLO;
-    return status;
+        error = 3 * sqrt(p * (1 - p) / size) + 1 / size;
+    }
+    /* A wide bound is kept if it is still the closer one, or if it rules the estimate out. */
+    if (has_bound && (bound.error <= error || fabs(bound.pvalue - p) > bound.error + error))
+        *outcome = bound;
+    return EE_OK;
 }
 
 /* Leaves a simulation to the caller, marked by its method. */

@@ -29,8 +29,8 @@
  * simulated afterwards. An exact tail therefore gets nearly all of the 2 s. */
 #define EE_FEW_SPECIES 20
 #define EE_FEW_SPECIES_SECONDS 1.6
-/* The manual promises an exact chi2 p-value up to these M and M - S. The budget there is only a
- * guard against a failure of the model. */
+/* The manual promises an exact chi2 p-value up to these M, M - S, and M for few species. The budget
+ * there is only a guard against a failure of the model. */
 #define EE_PROMISED_DRAWS 1000
 #define EE_PROMISED_REPEATS 500
 #define EE_PROMISED_FEW_SPECIES_DRAWS 20000
@@ -42,7 +42,7 @@
 #define EE_QUICK_SECONDS 2e-3
 
 /* Crossovers. A list of all spectra takes about 0.15 us and 24 bytes for each, once for a law. It
- * beats the sums for few cells up to the first size, and fits the cache of laws up to the second. */
+ * beats the sums for few cells up to the first size, and suits the cache up to the second. */
 #define EE_FEW_SPECTRA 300
 #define EE_MAX_LISTED_SPECTRA 1e5
 /* About what the least Fourier sums take, for the body of a law and for a far tail. The recurrence
@@ -60,6 +60,7 @@
 #define EE_MAX_HALVED_CELLS 12
 /* From this mean count on, or this M, a bound is costly and the asymptotic law usually within 1%,
  * which is below the noise of 10,000 resamples. It then goes first, unless a bound is promised. */
+#define EE_CLOSE_ENOUGH 0.01
 #define EE_DENSE_RATE 1000
 #define EE_LARGE_DRAWS 1e7
 #define EE_PROMISED_BOUND_DRAWS 1e4

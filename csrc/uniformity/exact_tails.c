@@ -66,7 +66,8 @@ ee_status ee_retry_by_enumeration(ee_run *run, ee_side side, double score, ee_ta
             break;
         if (found.error < tail->error)
             *tail = found;
-        double deeper = (found.value > 0 ? log(found.value) : level - PRUNING_DEPTH) - PRUNING_DEPTH;
+        double guess = found.value > 0 ? log(found.value) : level - PRUNING_DEPTH;
+        double deeper = guess - PRUNING_DEPTH;
         if (deeper > level - 1 || !ee_can_prune(&run->test->law))
             break;
         level = deeper;

@@ -170,7 +170,7 @@ static int cut_for(const ee_approximation *self, double score, ee_tilt *tilt)
     int cut = table->size - 1, half = table->base_index;
     while (half < cut && ee_residual_score(self, half + 1) <= (score - self->cumulants[1]) / 2)
         half++;
-    /* With small counts even a flat shelf in the tilted law, short of a peak, spoils the formula. */
+    /* With small counts a flat shelf in the tilted law, short of a peak, spoils the formula. */
     if (self->cell_variance < LARGE_VARIANCE)
         cut = lowered_cut(table, half);
     *tilt = saddle_up_to(table, cut, EE_UPPER, score);

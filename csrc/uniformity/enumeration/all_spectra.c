@@ -45,7 +45,8 @@ double ee_enumeration_steps(const ee_null *law, double spectrum_count, double sc
     double n = law->cells, steps = spectrum_count;
     if (n > 30)
         return steps;
-    double radius = sqrt(2 * score / ee_score_unit(law) + 160 * ee_count_variance(law)) + n, half = (n - 1) / 2;
+    double radius = sqrt(2 * score / ee_score_unit(law) + 160 * ee_count_variance(law)) + n;
+    double half = (n - 1) / 2;
     double ball = pow(TWO_PI / 2, half) / tgamma(half + 1) * pow(radius, n - 1);
     return fmin(steps, 2 * ball / sqrt(n) / tgamma(n + 1));
 }

@@ -21,8 +21,8 @@
 #define NEGLIGIBLE_DEPTH 40 /* exp(-40) is a twentieth of a rounding */
 #define CLASSES_PER_STEP 6  /* that a bound goes through in the time of a step (empirical) */
 
-/* What is left to place: `excess` draws above the least counts, at most `cap` in one cell. The cells
- * are counted by those `used`, as their number may be beyond the whole numbers of a double. */
+/* What is left to place: `excess` draws above the least counts, at most `cap` in one cell. The
+ * cells are counted by those `used`, as there may be more than a double can count. */
 typedef struct {
     double used, excess, cap;
 } state;

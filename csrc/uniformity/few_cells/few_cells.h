@@ -16,7 +16,7 @@ typedef struct ee_four_to_six ee_four_to_six;
 ee_four_to_six *ee_four_to_six_new(const ee_null *law);
 void ee_four_to_six_free(ee_four_to_six *self);
 ee_status ee_four_to_six_tail(ee_four_to_six *self, ee_side side, double score, ee_watch *watch,
-                         ee_tail *tail);
+                              ee_tail *tail);
 /* Infinite if the work would not fit in memory. */
 double ee_four_to_six_seconds(const ee_null *law, ee_side side, double score);
 

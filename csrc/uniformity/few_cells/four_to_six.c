@@ -75,11 +75,13 @@ ee_four_to_six *ee_four_to_six_new(const ee_null *law)
     if (self) {
         double *weights = (double *)(self + 1);
         int64_t first = (int64_t)table.first;
-        *self = (ee_four_to_six){*law,    first, first + table.size - 1, weights, weights + table.size,
-                            total_weight(law)};
+        *self = (ee_four_to_six){
+            *law, first, first + table.size - 1, weights, weights + table.size, total_weight(law),
+        };
         for (int j = 0; j < table.size; j++)
-            weights[j] = table.expected[j] > DBL_MIN ? ldexp(table.expected[j], SCALE_BITS)
-                                                     : exp(table.log_expected[j] + SCALE_BITS * LN2);
+            weights[j] = table.expected[j] > DBL_MIN
+                             ? ldexp(table.expected[j], SCALE_BITS)
+                             : exp(table.log_expected[j] + SCALE_BITS * LN2);
     }
     ee_cell_table_free(&table);
     return self;
@@ -157,7 +159,8 @@ static int64_t weigh_run(const ee_four_to_six *self, pair_run run, int64_t room,
     double lead = run.weight * up[inside] * down[-inside];
     part->peak = lead > part->peak ? lead : part->peak;
     if (lead > CUT * part->peak) {
-        double sum = falling_products(up, down, inside + !inside, last, CUT * part->peak / run.weight);
+        double cut = CUT * part->peak / run.weight;
+        double sum = falling_products(up, down, inside + !inside, last, cut);
         sum += inside == 0 ? first_share * up[0] * down[0] : 0;
         sum += last > 0 ? last_share * up[last] * down[-last] : 0;
         part->beyond += run.weight * sum;
@@ -165,7 +168,8 @@ static int64_t weigh_run(const ee_four_to_six *self, pair_run run, int64_t room,
     return inside;
 }
 
-static void gather_run(const ee_four_to_six *self, pair_run run, int64_t room, ee_side side, half *part)
+static void gather_run(const ee_four_to_six *self, pair_run run, int64_t room, ee_side side,
+                       half *part)
 {
     int64_t inside = weigh_run(self, run, room, side, part, self->run), odd = run.draws % 2;
     for (int64_t k = 0; k < inside; k++)
@@ -218,7 +222,8 @@ static double join_histograms(const ee_four_to_six *self, int64_t room, ee_side 
 }
 
 /* The same for two halves of two cells, whose few rises are merged without a histogram. */
-static double join_pairs(const ee_four_to_six *self, int64_t room, ee_side side, half *one, half *other)
+static double join_pairs(const ee_four_to_six *self, int64_t room, ee_side side, half *one,
+                         half *other)
 {
     half *parts[] = {one, other};
     int64_t sizes[2], odd = one->draws % 2, other_odd = other->draws % 2;
@@ -257,7 +262,8 @@ static ee_status sum_tail(const ee_four_to_six *self, ee_side side, int64_t limi
     double *masses = calloc(2 * size, sizeof *masses);
     if (!masses)
         return EE_NO_MEMORY;
-    half one = {.cells = n / 2, .mass = masses}, other = {.cells = n - n / 2, .mass = masses + size};
+    half one = {.cells = n / 2, .mass = masses};
+    half other = {.cells = n - n / 2, .mass = masses + size};
     double seconds = n == 4 ? EE_PAIR_STEP_SECONDS * sqrt((double)limit)
                             : EE_HISTOGRAM_SLOT_SECONDS * (double)limit;
 
@@ -298,7 +304,7 @@ static bool by_complement(const ee_null *law, ee_side side, double score)
 }
 
 ee_status ee_four_to_six_tail(ee_four_to_six *self, ee_side side, double score, ee_watch *watch,
-                         ee_tail *tail)
+                              ee_tail *tail)
 {
     int64_t limit = (int64_t)score + (side == EE_LOWER);
     if (by_complement(&self->law, side, score)) {

@@ -189,7 +189,8 @@ ee_status ee_two_or_three_tail(const ee_null *law, ee_side side, double score, e
     *tail = pair_tail(&pair, side, edge);
     if (n == 3) {
         share third = share_of(law, law->draws, 2);
-        walk start = {law, side, limit, pair, fmin(edge, draws + 1), {{tail->value, 0}, tail->error}};
+        tally chance = {{tail->value, 0}, tail->error};
+        walk start = {law, side, limit, pair, fmin(edge, draws + 1), chance};
         tally total = {{0, 0}, 0};
         add_product(&total, from_log(log_share(&third, law->base)), &start.chance);
         if (!walk_outwards(start, &third, 1, watch, &total) ||

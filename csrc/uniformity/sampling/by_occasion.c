@@ -79,7 +79,8 @@ static bool prepare_occasions(ee_trial *trial)
     /* The chance of d is proportional to C(S - d, size - d) C(N - S + d, d). */
     double *chance = self->acceptance, top = chance[0] = 0, unseen = self->species - law->cells;
     for (int64_t d = 0; d < size; d++) {
-        double ratio = (double)(size - d) / (law->cells - (double)d) * (1 + unseen / (double)(d + 1));
+        double of_seen = (double)(size - d) / (law->cells - (double)d);
+        double ratio = of_seen * (1 + unseen / (double)(d + 1));
         top = fmax(top, chance[d + 1] = chance[d] + log(ratio));
     }
     for (int64_t d = 0; d <= size; d++)
@@ -121,7 +122,8 @@ static bool try_occasions(ee_trial *trial)
     double seen = (double)trial->group_count, missing = law->cells - seen;
     if (law->least) {
         int64_t size = trial->sizes[self->largest];
-        if (missing > (double)size || ee_uniform(&trial->bits) >= self->acceptance[(int64_t)missing])
+        if (missing > (double)size ||
+            ee_uniform(&trial->bits) >= self->acceptance[(int64_t)missing])
             return false;
         record(trial, size - (int64_t)missing, seen);
     }

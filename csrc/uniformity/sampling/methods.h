@@ -26,7 +26,7 @@ typedef struct {
 /* Methods that hold a group for each cell need 16 bytes for it. */
 #define EE_MAX_SEPARATE_CELLS 1e7
 
-/* The modelled cost of a trial, and the trials for a sample: infinite if the method cannot serve. */
+/* The modelled cost of a trial, and the trials for a sample: infinite if it cannot serve. */
 typedef struct {
     double seconds, trials;
 } ee_sampling_cost;
