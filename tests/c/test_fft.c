@@ -1,5 +1,5 @@
 /* The transform against its defining sum. */
-#include "base/fft.h"
+#include "base/lanes_fft.h"
 #include "check.h"
 
 #define LARGEST 512
@@ -27,6 +27,15 @@ static void test_transform(int size)
     ee_fft_twiddles(size, array_of(&twiddles));
     ee_fft(size, array_of(&x), array_of(&twiddles));
 
+    phasor in_lanes[LARGEST];
+    buffer roots;
+    for (int j = 0; j < size; j++) {
+        ee_complex root = ee_turn((uint64_t)j, size);
+        roots.re[j] = root.re, roots.im[j] = root.im;
+        in_lanes[j] = splat_at(array_of(&given), j);
+    }
+    fft_in_lanes(size, in_lanes, array_of(&roots), 1);
+
     int64_t place = 0;
     for (int k = 0; k < size; k++, place = ee_fft_next(place, size)) {
         double re = 0, im = 0;
@@ -36,6 +45,7 @@ static void test_transform(int size)
             im += given.re[j] * sin(angle) + given.im[j] * cos(angle);
         }
         CHECK_NEAR(hypot(x.re[place] - re, x.im[place] - im), 0, 8 * ROUNDING * size);
+        CHECK_NEAR(hypot(in_lanes[place].re - re, in_lanes[place].im - im), 0, 8 * ROUNDING * size);
     }
 }
 
