@@ -26,7 +26,7 @@ def add_input_arguments(parser: argparse.ArgumentParser, *, required: bool = Tru
     add("--column", metavar="NAME", help="column of labels or counts, by name or number from 1")
     add("--label-column", action="append", metavar="NAME", help="column that names rows of counts")
     add("--sample-column", metavar="NAME", help="column that names each row's sample")
-    add("--split", metavar="MARK", help="mark between several labels in a cell, or space")
+    add("--split", metavar="MARK", help="mark between several labels in a cell, space, or columns")
     add("--samples", choices=ORIENTATIONS, help="which way a table lies")
     add("--ignore", action="append", metavar="NAME", help="column without counts; may be repeated")
     add("--rank", help="rank in a Kraken or Bracken report (default: species)")

@@ -16,6 +16,8 @@ Columns: TypeAlias = str | int | Iterable[str | int] | None
 INPUTS = ("counts", "labels", "spectrum", "table", "fasta", "histories", "incidence")
 ORIENTATIONS = ("rows", "columns")
 DECIMAL_MARKS = (".", ",")
+# The value of `split` for rows that have a draw in each of several columns.
+OVER_COLUMNS = "columns"
 
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "none": WHOLE_LINE}
 _LONGEST_STEP = 2**53
@@ -99,7 +101,13 @@ class Options:
                 setattr(self, name, _column(name, getattr(self, name)))
         if self.delimiter is not None:
             self.delimiter = _mark("delimiter", self.delimiter)
-        if self.split is not None:
+        if self.split == OVER_COLUMNS:
+            if self.column is None:
+                raise ValueError(
+                    f"{option('split', OVER_COLUMNS)} needs {option('column')}, "
+                    "to name the first column of draws"
+                )
+        elif self.split is not None:
             self.split = _mark("split", self.split)
         self.ignored = _columns("ignore", self.ignore)
         self.label_columns = _columns("label_column", self.label_column)
@@ -118,6 +126,8 @@ class Options:
     def check_used_by(self, kind: str) -> None:
         """Refuse the options that mean nothing for this kind of input."""
         used = [name for name, kinds in _USED_BY.items() if kind in kinds]
+        if self.split == OVER_COLUMNS:
+            used.append("ignore")
         self.allow_only(used, option("input", self.input or kind))
 
     def allow_only(self, used: Container[str], what: str) -> None:

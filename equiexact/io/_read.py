@@ -10,10 +10,11 @@ from ._formats import read_known_format
 from ._layout.column_roles import assign_roles
 from ._layout.grid import read_grid
 from ._layout.unknown_cells import settle_unknown_cells
-from ._options import Columns, Options
+from ._options import OVER_COLUMNS, Columns, Options
 from ._readers import occasions
 from ._readers.counts import read_counts, read_spectrum
 from ._readers.labels import read_labels
+from ._readers.listed import read_over_columns
 from ._readers.table import read_table
 from ._sample import Result, Sample
 from ._text import MAX_BYTES, MAX_LINE_BYTES, Source, Text, open_text
@@ -77,6 +78,7 @@ def read(  # type: ignore[misc]
         In a long table, the column that names each row's sample.
     split : str, optional
         The mark between several labels in one cell: one character, ``"tab"`` or ``"space"``.
+        ``"columns"`` reads a label from each cell of a row, from ``column`` on.
     samples : {"rows", "columns"}, optional
         Which way a table lies.
     ignore : str, int or a list of them, optional
@@ -179,7 +181,9 @@ def _read_by_layout(text: Text, options: Options) -> Result:
     options.check_used_by(roles.kind)
     settle_unknown_cells(grid, roles, options)
     if options.input == "incidence" and options.split is not None:
-        return occasions.read_listed(grid, roles.values[0], options.split)
+        return occasions.read_listed(grid, roles.values[0], options)
+    if options.split == OVER_COLUMNS:
+        return read_over_columns(grid, roles.values[0], options)
     if roles.kind == "labels":
         return read_labels(grid, roles.values[0], options)
     if roles.kind == "table":

@@ -106,3 +106,9 @@ def kind_of_names(names: list[str], *, loosely: bool = True) -> str | None:
     """
     kinds = [_kind_of_name(name, loosely) for name in names[:100]]
     return next((k for k in ("species", "samples") if 2 * kinds.count(k) > len(kinds)), None)
+
+
+def names_first_draw(name: str) -> bool:
+    """Say whether a column is headed as the first of several drawn numbers, such as "Ball 1"."""
+    words = "n|no|num|number|ball|boule|zahl|die|dice|roll|draw"
+    return re.fullmatch(rf"(?i)(winning[ _])?({words})[ _.#]*0?1", name) is not None

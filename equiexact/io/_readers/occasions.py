@@ -19,10 +19,10 @@ from .._layout.vocabulary import may_name_count, names_count, names_label
 from .._messages import option, plural, quote
 from .._options import Options
 from .._sample import Counted, Sample, make_sample
-from .._species import Species, tidy
+from .._species import Species
 from .._text import Text
 from .body import count_in, fill_empty_cells, read_body
-from .labels import draws_in
+from .listed import listed_draws
 from .totals import drop_totals
 
 _HISTORY = re.compile(r"[01]{2,}")
@@ -60,12 +60,12 @@ def from_table(text: Text, table: Mapping[str, Sample]) -> Sample:
     return _from_sets(text, map(present, table.values()), reading)
 
 
-def read_listed(grid: Grid, column: int, mark: str) -> Sample:
-    """Take each row for an occasion, whose cell in ``column`` lists the species."""
+def read_listed(grid: Grid, column: int, options: Options) -> Sample:
+    """Take each row for an occasion, which lists its species in ``column``, or from there on."""
+    where, rows = listed_draws(grid, column, options)
 
     def occasions() -> Iterable[list[str]]:
-        for line, cells in grid.rows():
-            labels = list(map(tidy, draws_in(cells[column], mark)))
+        for line, labels in rows:
             if len(set(labels)) < len(labels):
                 raise grid.text.error(
                     f"{quote(Counter(labels).most_common(1)[0][0])} comes twice on one occasion; "
@@ -75,7 +75,7 @@ def read_listed(grid: Grid, column: int, mark: str) -> Sample:
                 )
             yield labels
 
-    how = f"an occasion a row, with its species in {grid.title(column)}"
+    how = f"an occasion a row, with its species in {where}"
     return _from_sets(grid.text, occasions(), grid.describe(how))
 
 

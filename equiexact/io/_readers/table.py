@@ -6,9 +6,15 @@ import numpy as np
 
 from .._layout.column_roles import Roles
 from .._layout.grid import Grid
-from .._layout.vocabulary import kind_of_names, names_sample, names_species, names_total
+from .._layout.vocabulary import (
+    kind_of_names,
+    names_first_draw,
+    names_sample,
+    names_species,
+    names_total,
+)
 from .._messages import option, plural, quote
-from .._options import Options
+from .._options import OVER_COLUMNS, Options
 from .._sample import Sample, distinct_names, make_samples
 from .._species import Species, merge_repeats, tidy
 from .body import EMPTY, Body, fill_empty_cells, read_body
@@ -45,6 +51,11 @@ def _orientation(grid: Grid, roles: Roles, body: Body) -> tuple[str, str]:
     advice = ""
     if grid.header is None and len(body.lines) == 2:
         advice = f"; if the first row names the second's species, give {option('header', True)}"
+    elif body.columns and names_first_draw(grid.name(body.columns[0])):
+        advice = (
+            f"; if the numbers are not counts but were drawn, as in a lottery, give "
+            f"{option('column', body.columns[0] + 1)} and {option('split', OVER_COLUMNS)}"
+        )
     raise grid.text.error(
         f"the table may lie either way{doubt}; give {option('samples', 'rows')} if each row is a "
         f"sample, or {option('samples', 'columns')} if each column is{advice}"
