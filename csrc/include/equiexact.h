@@ -105,10 +105,11 @@ typedef enum {
 /* The p-value of `size` counts against chances in proportion to `weights`, and its relative error.
  *
  * Weights are finite and not negative, and each is 0 or at least 1e-250 of their sum. A count in a
- * cell of weight 0 gives 0. The value is exact (EE_OK) if that is quick, and always for up to 3 cells
- * and 1e6 draws, 6 and 1000, 7 and 100, or 10 and 50. Otherwise the error is a guaranteed bound
- * (EE_INEXACT), which aims at 0.01. It never simulates: if two modelled seconds give no bound, the
- * status is EE_TOO_LARGE. Unless it is EE_OK or EE_INEXACT, the p-value and its error are NaN. */
+ * cell of weight 0 gives 0. The value is exact (EE_OK) if that is quick, and always for up to 3
+ * cells and 1e6 draws, 6 and 1000, 7 and 100, or 10 and 50. Otherwise the error is a guaranteed
+ * bound (EE_INEXACT), which aims at 0.01. It never simulates: if about a second's work gives no
+ * bound, the status is EE_TOO_LARGE. Unless it is EE_OK or EE_INEXACT, the p-value and its error
+ * are NaN. */
 ee_status ee_multinomial_pvalue(size_t size, const int64_t *counts, const double *weights,
                                 ee_test_statistic statistic, ee_alternative alternative,
                                 double *pvalue, double *error);

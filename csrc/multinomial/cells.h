@@ -51,7 +51,8 @@ static inline double ee_weight_beyond(double rate, double depth)
 }
 
 /* The depth of tables for a tail of about exp(-surprise). What they omit is then under exp(-40) of
- * the tail, since conditioning and the sums beyond the tables multiply it by about draws * cells. */
+ * the tail, since conditioning and the sums beyond the tables multiply it by about draws *
+ * cells. */
 static inline double ee_table_depth(double surprise, double draws, double cells)
 {
     return fmin(EE_FULL_DEPTH, surprise + 45 + log(draws * cells));

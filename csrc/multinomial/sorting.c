@@ -1,5 +1,5 @@
-/* Scores are spread smoothly but for ties, so n equal buckets hold about one of n scores each, which
- * makes sorting linear. Crowded buckets are dealt out again, and insertion does the rest. */
+/* Scores are spread smoothly but for ties, so n equal buckets hold about one of n scores each,
+ * which makes sorting linear. Crowded buckets are dealt out again, and insertion does the rest. */
 #include "multinomial/sorting.h"
 
 #include <stdlib.h>

@@ -1,9 +1,9 @@
 /* The gamma law with the first three cumulants of the sum of scores, given the draws.
  *
- * Given the sum of the counts, a multiple of each count may be taken off its score. With the multiple
- * that leaves the sums uncorrelated, conditioning only removes one degree of freedom: a term
- * shift * chi2_1, where 2 shift is the joint cumulant of the score and two counts, over the draws.
- * Unlike the chi2 law, this holds for many cells with small means too.
+ * Given the sum of the counts, a multiple of each count may be taken off its score. With the
+ * multiple that leaves the sums uncorrelated, conditioning only removes one degree of freedom: a
+ * term shift * chi2_1, where 2 shift is the joint cumulant of the score and two counts, over the
+ * draws. Unlike the chi2 law, this holds for many cells with small means too.
  */
 #include "multinomial/stated_law.h"
 #include "uniformity/asymptotic/asymptotic.h"
@@ -53,7 +53,8 @@ ee_tail ee_stated_asymptotic_tail(const ee_stated_sample *self, ee_side side)
     double slope = k.sx / M, shift = (k.sxx - k.sx) / (2 * M);
     double variance = k.ss - slope * k.sx - 2 * shift * shift;
     double third = k.sss - slope * (3 * k.ssx - slope * (3 * k.sxx - k.sx)) - 8 * pow(shift, 3);
-    double z = (self->score - (k.s - shift)) / sqrt(variance), skewness = third / pow(variance, 1.5);
+    double z = (self->score - (k.s - shift)) / sqrt(variance);
+    double skewness = third / pow(variance, 1.5);
     if (!(fabs(z) < INFINITY && fabs(skewness) < 1e100))
         return (ee_tail){1, 1};
     double value = ee_gamma_tail(side, z, fmax(skewness, 1e-9));

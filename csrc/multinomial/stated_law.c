@@ -116,8 +116,8 @@ ee_status ee_stated_sample_init(ee_stated_sample *self, const ee_chances *chance
 
 /* In roundings: some for the scores and their sum, relative to it; some for each cell's two
  * logarithms of a probability; and some for each rate, since chances such as 0.1 and 0.3 stand in
- * their ratio only up to rounding. One rounding in a rate moves a score by about |count - rate|, and
- * by Pinsker's inequality those sum to about sqrt(draws score) at most. */
+ * their ratio only up to rounding. One rounding in a rate moves a score by about |count - rate|,
+ * and by Pinsker's inequality those sum to about sqrt(draws score) at most. */
 double ee_stated_tie_width(const ee_stated_sample *self, double score)
 {
     double cells = self->chances->cells, logarithms = self->kind == EE_PROBABILITY ? cells : 0;

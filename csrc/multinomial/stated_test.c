@@ -1,18 +1,21 @@
 /* Chooses a method for the test against stated chances, and joins the two tails.
  *
- * The automatic choice tries, in turn: exact if that is quick or promised; a bound; exact with more
- * patience, since a bound stays wide where few outcomes carry the tail; a simulation; a formula.
+ * The automatic choice tries, in turn: exact if that is quick or promised; a bound; if ties hold
+ * that open, exact for longer, and then the bound for longer; a simulation; a formula.
  */
 #include "base/fpenv.h"
 #include "multinomial/bounds/bounds.h"
 #include "multinomial/halves/halves.h"
 #include "multinomial/multinomial.h"
 
-/* Modelled seconds. With the simulation's they keep any automatic answer within two. */
+/* Modelled seconds. Together they keep an automatic answer within two, unless it is promised to be
+ * exact. */
 #define QUICK_SECONDS 0.2
-#define BOUND_SECONDS 1.1
-#define BOTH_TAILS_SECONDS 1.2
-#define SIMULATION_SECONDS 0.3
+#define BOUND_SECONDS 1.5
+#define PATIENT_EXACT_SECONDS 0.7
+#define PATIENT_BOUND_SECONDS 0.45
+#define BOTH_TAILS_SECONDS 1.55
+#define SIMULATION_SECONDS 0.2
 
 /* Where every cell expects this many draws, the formula is good to about three digits. */
 #define DENSE_RATE 1000
@@ -23,6 +26,7 @@ typedef struct {
     const ee_request *request;
     ee_isa isa;
     ee_budget budget;
+    bool patient; /* whether a bound goes on to tell apart samples that nearly tie */
 } test_run;
 
 typedef ee_status engine(const test_run *, ee_side, ee_budget *, ee_tail *);
@@ -41,7 +45,7 @@ static ee_status bounded_tail(const test_run *run, ee_side side, ee_budget *budg
         /* The lattice holds for the sum of count^2/rate, which is chi2 plus the draws. */
         double score = sample->score, blur = ee_stated_tie_width(sample, score);
         blur += cells.spacing > 0 ? 16 * ROUNDING * sample->draws : 0;
-        ee_bounds *bounds = ee_bounds_new(&cells, side, score, score, blur, true, run->isa);
+        ee_bounds *bounds = ee_bounds_new(&cells, side, score, score, blur, run->patient, run->isa);
         status = bounds ? ee_bounds_tail(bounds, score, budget, tail) : EE_NO_MEMORY;
         ee_bounds_free(bounds);
     }
@@ -68,6 +72,7 @@ static ee_status attempt(test_run *run, engine *method, ee_side side, double sec
 static ee_status certain_tail(test_run *run, ee_side side, ee_tail *tail)
 {
     ee_method method = run->request->method;
+    run->patient = method != EE_AUTO;
     if (method != EE_AUTO)
         return attempt(run, method == EE_EXACT ? exact_tail : bounded_tail, side, INFINITY, tail);
     bool promised = ee_halves_promised(run->sample.chances->cells, run->sample.draws);
@@ -78,8 +83,15 @@ static ee_status certain_tail(test_run *run, ee_side side, ee_tail *tail)
     status = attempt(run, bounded_tail, side, has_formula ? QUICK_SECONDS : BOUND_SECONDS, tail);
     if (status == EE_OK || status == EE_NO_MEMORY || has_formula)
         return status;
-    ee_status patient = attempt(run, exact_tail, side, INFINITY, tail);
-    return patient == EE_TOO_LARGE ? status : patient;
+    ee_status exact = attempt(run, exact_tail, side, PATIENT_EXACT_SECONDS, tail);
+    if (exact != EE_TOO_LARGE || status == EE_TOO_LARGE)
+        return exact;
+    run->patient = true;
+    ee_tail again;
+    status = attempt(run, bounded_tail, side, PATIENT_BOUND_SECONDS, &again);
+    if (status <= EE_INEXACT && again.error < tail->error)
+        *tail = again;
+    return status == EE_TOO_LARGE ? EE_INEXACT : status;
 }
 
 static ee_side first_side(const test_run *run)

@@ -17,7 +17,7 @@ ee_status ee_bounded_tail(ee_bounder *self, ee_side side, double score, double m
                           ee_watch *watch, ee_tail *tail);
 
 /* An exact tail, for a known number of species and draws with replacement; else EE_TOO_LARGE.
- * ee_halves_promised says where it takes at most two seconds. */
+ * ee_halves_promised says where it takes a few seconds at the very most. */
 ee_status ee_halved_tail(const ee_null *law, ee_side side, double score, double max_seconds,
                          ee_watch *watch, ee_tail *tail);
 

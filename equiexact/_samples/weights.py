@@ -95,7 +95,7 @@ def checked_box(low: Any, high: Any, M: int, weights: Weights) -> tuple[NDArray[
 def _limits(name: str, limits: Any, default: int, M: int, weights: Weights) -> NDArray[Any]:
     cells = len(weights.values)
     limits = default if limits is None else limits
-    if isinstance(limits, Iterable) and getattr(limits, "ndim", 1):
+    if isinstance(limits, Iterable) and getattr(limits, "ndim", None) != 0:
         values, labels = one_row(name, limits)
     else:
         values, labels = np.repeat(as_array(name, [limits]), cells), None

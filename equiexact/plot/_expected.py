@@ -39,7 +39,7 @@ def beside_expected(labels: Sequence[str], counts: Integers, cells: Cells, title
     if len(places) > _MOST_TICKS:
         step = -(-len(places) // _MOST_TICKS)
         shown = _spaced([*_worst_first(cells), *places[::step].tolist()], step)
-    names = [_shortened(labels[place]) for place in shown]
+    names = [_shortened(labels[place]) for place in shown.tolist()]
     slanted = {"rotation": 45, "ha": "right"} if len(names) * max(map(len, names)) > 80 else {}
     below.set_xticks(shown, names, parse_math=False, usetex=False, **slanted)
     return figure

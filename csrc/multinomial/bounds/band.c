@@ -123,11 +123,12 @@ static bool reserve(ee_band *self, size_t size)
     return true;
 }
 
-/* The next value. Where the last was negligible, a whole stretch may be proved so at once. Stretches
- * grow while that succeeds. When the shortest fails, it is not tried again for a while. */
+/* The next value. Where the last was negligible, a whole stretch may be proved so at once.
+ * Stretches grow while that succeeds. When the shortest fails, it is not tried again for a
+ * while, and nor is the screening of single values. */
 static ee_coefficient next_value(ee_band *self, ee_isa isa)
 {
-    double k = (double)self->size, seconds = 0;
+    double k = (double)self->size, frequency = k / self->period, seconds = 0;
     double negligible = NEGLIGIBLE_ALLOWANCES * self->transform.tolerance;
     if (k < self->proved_until)
         return (ee_coefficient){.doubt = self->doubt[self->size - 1]};
@@ -144,12 +145,15 @@ static ee_coefficient next_value(ee_band *self, ee_isa isa)
         }
     }
     ee_coefficient phi = {.doubt = 1};
-    if (self->transform.screens && k > 0) {
-        phi = EE_DISPATCH(isa, ee_transform_bound)(&self->transform, k / self->period, 0, negligible);
+    bool screens = self->transform.screens && k > self->next_screen;
+    if (screens) {
+        phi = EE_DISPATCH(isa, ee_transform_bound)(&self->transform, frequency, 0, negligible);
         seconds += phi.seconds;
+        self->pause = phi.doubt > negligible ? fmin(2 * self->pause + 1, 31) : 0;
+        self->next_screen = k + self->pause;
     }
     if (phi.doubt > negligible) {
-        phi = EE_DISPATCH(isa, ee_transform_at)(&self->transform, k / self->period, negligible);
+        phi = EE_DISPATCH(isa, ee_transform_at)(&self->transform, frequency, negligible);
         seconds += phi.seconds;
     }
     if (phi.doubt + fabs(phi.value.re) + fabs(phi.value.im) <= negligible && k >= self->next_try)
@@ -175,6 +179,28 @@ static size_t extend(ee_band *self, size_t paid, size_t wanted, ee_isa isa, ee_b
     return paid;
 }
 
+/* The tilted tail is within half_gap + allowance of the middle. More frequencies narrow the gap. */
+typedef struct {
+    double middle, half_gap, allowance;
+} estimate;
+
+static estimate estimate_from(const ee_band *self, const ee_band_request *request,
+                              double frequencies, ee_isa isa)
+{
+    ee_band_sums sums = EE_DISPATCH(isa, ee_band_sum)(self, frequencies, request->y);
+    /* Rounding errs in the cells' transforms, and in phases that grow with the frequency. The blur
+     * is covered by moving y either way, which changes each term by a share of itself. */
+    double highest = TWO_PI * frequencies / self->period;
+    double extent = self->period + fabs(self->transform.y_origin);
+    double rounding = ROUNDING * (64 * (self->transform.cells + 16) + 2 * highest * extent);
+    double share = expm1((self->tilt + highest) * request->blur) + 1e-8;
+    double doubt = sums.doubt + sums.coefficients * rounding + (sums.terms + sums.doubt) * share;
+    /* The counts left out take one tolerance off. Two signs of a shifted Y add one each, and two of
+     * a wrong X two each, as the upper function is below f + 1. Further copies of f add under 2%,
+     * since tilt period >= 4. */
+    return (estimate){sums.middle, sums.half_gap, doubt + 6.1 * self->transform.tolerance};
+}
+
 ee_status ee_band_bracket(ee_band *self, const ee_band_request *request, ee_isa isa,
                           ee_budget *budget, ee_bracket *bracket)
 {
@@ -182,49 +208,39 @@ ee_status ee_band_bracket(ee_band *self, const ee_band_request *request, ee_isa 
     double absolute = scaled_exp(request->absolute, -log_scale);
     /* With h = spacing the upper function equals f wherever Y can be. */
     double whole = self->spacing > 0 ? rint(self->period / self->spacing) : INFINITY;
-    /* A smooth tail falls at about the rate of the tilt, so 1% takes h = 1 / (50 tilt). */
-    double most = request->patience * (2000 + 60 * self->tilt * self->period), last_density = INFINITY;
-    double frequencies = FIRST_FREQUENCIES, cells = self->transform.cells;
+    /* A smooth tail falls at about the rate of the tilt, so 1% takes h near 1 / (60 tilt). */
+    double usual = 2000 + 60 * self->tilt * self->period;
+    double frequencies = FIRST_FREQUENCIES, last_density = INFINITY;
     for (size_t paid = 0;;) {
         frequencies = frequencies > 0.8 * whole ? whole : ceil(frequencies);
-        size_t wanted = (size_t)ceil(frequencies);
+        size_t wanted = (size_t)frequencies;
         if (!reserve(self, wanted))
             return EE_NO_MEMORY;
-        if ((paid = extend(self, paid, wanted, isa, budget)) < wanted)
-            frequencies = (double)paid;
-        ee_band_sums sums = EE_DISPATCH(isa, ee_band_sum)(self, frequencies, request->y);
-        if (frequencies == whole)
-            sums.middle += sums.half_gap, sums.half_gap = 0;
-
-        /* Rounding errs in the cells' transforms, and in phases that grow with the frequency. The
-         * blur is covered by moving y either way, which changes each term by a share of itself. */
-        double highest = TWO_PI * frequencies / self->period;
-        double extent = self->period + fabs(self->transform.y_origin);
-        double rounding = ROUNDING * (64 * (cells + 16) + 2 * highest * extent);
-        double share = expm1((self->tilt + highest) * request->blur) + 1e-8;
-        double doubt = sums.doubt + sums.coefficients * rounding + (sums.terms + sums.doubt) * share;
-        /* Above: the counts left out. Below: two signs of a shifted Y, and two of a wrong X, where
-         * the upper function is below f + 1. Copies of f add under 2%, as tilt period >= 4. */
-        double tolerance = self->transform.tolerance, half_gap = fabs(sums.half_gap);
-        double high = sums.middle + half_gap + doubt + tolerance;
-        double low = fmax(0, sums.middle - half_gap - doubt - 6.1 * tolerance);
+        paid = extend(self, paid, wanted, isa, budget);
+        frequencies = (double)paid;
+        estimate found = estimate_from(self, request, frequencies, isa);
+        double middle = found.middle + (frequencies == whole ? found.half_gap : 0);
+        double half_gap = frequencies == whole ? 0 : fabs(found.half_gap);
+        double error = half_gap + found.allowance, low = fmax(0, middle - error);
         bracket->low = fmax(bracket->low, scaled_exp(low, log_scale));
-        bracket->high = fmin(bracket->high, scaled_exp(high, log_scale));
-        bracket->value = scaled_exp(sums.middle, log_scale);
-
-        double fixed = doubt + 6.1 * tolerance;
-        if (half_gap + fixed <= request->relative * low + absolute)
+        bracket->high = fmin(bracket->high, scaled_exp(middle + error, log_scale));
+        bracket->value = scaled_exp(middle, log_scale);
+        if (error <= request->relative * low + absolute)
             return EE_OK;
-        double room = 0.98 * request->relative * fmax(sums.middle, 0) + absolute - fixed;
-        bool resolved = half_gap < 0.25 * sums.middle || frequencies >= 16 * FIRST_FREQUENCIES;
-        /* The gap shrinks as h, unless tied samples hold it open. */
-        double needed = room > 0 ? fmin(whole, 1.03 * frequencies * half_gap / room) : INFINITY;
-        bool tied = half_gap * frequencies > 1.3 * last_density;
-        last_density = half_gap * frequencies;
-        bool too_long = needed > MAX_FREQUENCIES || (needed > most && (tied || request->can_shorten));
-        bool gives_up = resolved ? too_long : tied && request->can_shorten;
+
+        /* The gap shrinks as h, unless tied samples hold it open. While it is a large part of the
+         * value, neither is known well enough to predict the band that is needed. */
+        double room = 0.98 * request->relative * fmax(middle, 0) + absolute - found.allowance;
+        double density = half_gap * frequencies;
+        double needed = room > 0 ? fmin(whole, 1.03 * density / room) : INFINITY;
+        bool predicts = half_gap < 0.25 * middle || frequencies >= 16 * FIRST_FREQUENCIES;
+        bool tied = density > 1.3 * last_density;
+        bool too_long = needed > MAX_FREQUENCIES ||
+                        (needed > request->patience * usual && (tied || request->can_shorten));
+        bool gives_up = predicts ? too_long : tied && request->can_shorten;
         if (budget->left < 0 || frequencies == whole || gives_up)
             return room > 0 ? EE_INEXACT : EE_TOO_LARGE;
-        frequencies *= resolved ? fmax(1.08, fmin(8, needed / frequencies)) : 4;
+        frequencies *= predicts ? fmax(1.08, fmin(8, needed / frequencies)) : 4;
+        last_density = density;
     }
 }

@@ -27,6 +27,7 @@ typedef struct {
     double *re, *im, *doubt;
     double *seconds; /* the modelled cost of each value */
     double stretch, longest_stretch, proved_until, next_try; /* in steps of the frequency */
+    double next_screen, pause;
 } ee_band;
 
 /* `least` is the tilt of least mass. The band serves the tails from Y = 0 to Y = `width`. */
@@ -46,8 +47,9 @@ typedef struct {
 } ee_band_request;
 
 /* Narrows `bracket`. If it stays wider than asked: EE_TOO_LARGE if the tail is lost among the
- * allowances, because the tilt does not suit it, and EE_INEXACT if the band was too short. The budget
- * is charged as if no value were known yet, so that the result does not depend on earlier requests. */
+ * allowances, because the tilt does not suit it, and EE_INEXACT if the band was too short. The
+ * budget is charged as if no value were known yet, so that the result does not depend on earlier
+ * requests. */
 ee_status ee_band_bracket(ee_band *self, const ee_band_request *request, ee_isa isa,
                           ee_budget *budget, ee_bracket *bracket);
 
@@ -57,7 +59,7 @@ typedef struct {
     double middle, half_gap, coefficients, terms, doubt;
 } ee_band_sums;
 
-/* For the tail from y, with h = period / frequencies. */
+/* For the tail from y, with h = period / frequencies and a whole number of those. */
 EE_DECLARE_LANES(ee_band_sums, ee_band_sum, (const ee_band *self, double frequencies, double y));
 
 #endif

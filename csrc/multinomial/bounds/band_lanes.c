@@ -1,7 +1,7 @@
 /* The means of the functions above and below f(y) = exp(-t y), y >= 0.
  *
- * Each has the values and slopes of f at h, 2h, ..., is flat and 0 at -h, -2h, ..., and at 0 has the
- * slope that makes all slopes sum to 0. By the interpolation formula of Vaaler (1985, theorem 9),
+ * Each has the values and slopes of f at h, 2h, ..., is flat and 0 at -h, -2h, ..., and at 0 has
+ * the slope that makes all slopes sum to 0. By the interpolation formula of Vaaler (1985),
  * the transform at the frequency s/h, for 0 <= s <= 1, is then a pair of geometric series. With
  * a = t h and u(s) = 1 / (1 - exp(-a - 2 pi i s)), it is h times
  *
@@ -13,14 +13,14 @@
 ee_band_sums LANES_NAME(ee_band_sum)(const ee_band *self, double frequencies, double y)
 {
     double a = self->tilt * self->period / frequencies, q = exp(-a), one_less_q = -expm1(-a);
-    size_t size = (size_t)ceil(frequencies);
+    size_t size = (size_t)frequencies;
     lanes middle = splat(0), half_gap = splat(0), moduli = splat(0), terms = splat(0);
     lanes doubt = splat(0);
     for (size_t first = 0; first < size; first += LANES) {
         lanes k = lane_numbers() + (double)first, s = k * (1 / frequencies), rest = 1.0 - s;
         /* Each frequency but 0 also stands for its negative. */
-        lanes times = pick(less(s, splat(1)), pick(is_zero(k), splat(1), splat(2)), splat(0));
-        times = pick(less(k, splat((double)size)), times, splat(0));
+        lanes times = pick(is_zero(k), splat(1), splat(2));
+        times = pick(less(k, splat(frequencies)), times, splat(0));
         phasor step = rotate(s * -TWO_PI).step;
         phasor below = {one_less_q - q * step.re, -q * step.im};
         phasor u = phasor_scale(conjugate(below), 1.0 / squared_length(below));

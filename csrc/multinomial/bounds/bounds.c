@@ -2,9 +2,9 @@
  * carries the tail: the tilted law then has two humps, with the limit in the valley between them.
  * So the samples are parted into slabs by their largest score, each with a tilt of its own.
  *
- * The top slab, with a score above the limit, lies wholly in the upper tail. The others start as one.
- * The slab with the widest bracket is always worked on next: first it has only Chernoff's bound, then
- * a band of frequencies, and if that is not enough it is cut in two.
+ * The top slab, with a score above the limit, lies wholly in the upper tail. The others start as
+ * one. The slab with the widest bracket is always worked on next: first it has only Chernoff's
+ * bound, then a band of frequencies, and if that is not enough it is cut in two.
  */
 #include "multinomial/bounds/bounds.h"
 
@@ -173,8 +173,9 @@ static double highest_floor(const ee_cells *cells)
     return highest;
 }
 
-/* If a large count brings a sample near the limit, any second high score takes it past. Such samples
- * are weighed as a difference, and the band is left with a law as narrow as the ordinary counts'. */
+/* If a large count brings a sample near the limit, any second high score takes it past. Such
+ * samples are weighed as a difference, and the band is left with a law as narrow as the ordinary
+ * counts'. */
 static ee_status prepare(ee_bounds *self, slab *part, ee_budget *budget)
 {
     ee_region region = part->region;
@@ -252,7 +253,8 @@ static ee_status try_band(ee_bounds *self, task *job, double score, double known
         job->bracket.value = certain.value + fmax(open.low, fmin(open.high, open.value));
         job->bracket.high = fmin(job->bracket.high, certain.value + certain.error + open.high);
     }
-    job->state = (status == EE_INEXACT ? stretched : status != EE_OK && can_be_cut) ? TO_BE_CUT : FINISHED;
+    bool cuts = status == EE_INEXACT ? stretched : status != EE_OK && can_be_cut;
+    job->state = cuts ? TO_BE_CUT : FINISHED;
     return status == EE_NO_MEMORY ? status : EE_OK;
 }
 

@@ -10,8 +10,8 @@
 /* The tails of one law on one side, from the scores between two limits. They share their work. */
 typedef struct ee_bounds ee_bounds;
 
-/* `blur` bounds the rounding in a sum of scores. If `patient`, samples that nearly tie are told apart
- * for as long as the budget lasts. The cells must outlive the result. */
+/* `blur` bounds the rounding in a sum of scores. If `patient`, samples that nearly tie are told
+ * apart for as long as the budget lasts. The cells must outlive the result. */
 ee_bounds *ee_bounds_new(const ee_cells *cells, ee_side side, double least, double most,
                          double blur, bool patient, ee_isa isa);
 void ee_bounds_free(ee_bounds *self);

@@ -1,4 +1,4 @@
-/* Regions of the sample space, set apart by the largest score of a cell, under exponential tilts. */
+/* Regions of the sample space, set apart by a cell's largest score, under exponential tilts. */
 #ifndef EE_REGION_H
 #define EE_REGION_H
 

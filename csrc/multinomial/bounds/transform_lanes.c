@@ -56,11 +56,11 @@ static double transform_counts(ee_transform *self, const ee_counts *counts, doub
  * node, so the peak is at most variance (pi/nodes)^2 above the largest value at a node.
  *
  * For a law of mass 1, arccos |psi| is the angle between two unit vectors, the roots of the weights
- * with and without their phases. A change of frequency turns the second no faster than the deviation
- * of the score, from which any line may be taken, since that only moves the peak.
+ * with and without their phases. A change of frequency turns the second no faster than the
+ * deviation of the score, from which any line may be taken, since that only moves the peak.
  *
- * With large counts, sort the samples by the first cell that has one. That cell gives its large mass
- * in place of its modulus, so the least modulus is left out. */
+ * With large counts, sort the samples by the first cell that has one. That cell gives its large
+ * mass in place of its modulus, so the least modulus is left out. */
 ee_coefficient LANES_NAME(ee_transform_bound)(ee_transform *self, double frequency, double radius,
                                               double negligible)
 {

@@ -1,8 +1,8 @@
 /* Listing every sample costs a power of the draws, whose exponent is the number of cells. Here the
  * cells are parted into two halves, which are independent given the draws m in the first. For each
- * m the outcomes of one half are indexed by score, and each outcome of the other looks up the weight
- * of those that take it past the limit. That halves the exponent. All terms are positive, so far
- * tails keep their digits.
+ * m the outcomes of one half are indexed by score, and each outcome of the other looks up the
+ * weight of those that take it past the limit. That halves the exponent. All terms are positive, so
+ * far tails keep their digits.
  *
  * A half is a stored group and one more cell, which is joined to it for one m at a time. The groups
  * grow from the two ends of the row of cells, always on the cheaper side.
@@ -85,7 +85,8 @@ static ee_status make_tables(search *self, const ee_cells *cells)
         ee_by_draws *least = self->least[half];
         least[0].values = calloc(1, sizeof(double));
         for (int k = 1; k < self->size && least[k - 1].values; k++)
-            least[k] = least_of_both(&cell_at(self, half, k - 1)->score, &least[k - 1], self->draws);
+            least[k] =
+                least_of_both(&cell_at(self, half, k - 1)->score, &least[k - 1], self->draws);
         if (!least[size - 1].values || ee_group_init(&self->groups[half], least[0]) != EE_OK)
             return EE_NO_MEMORY;
     }
@@ -237,6 +238,7 @@ static ee_status sum_over_draws(search *self, double *weight)
 ee_status ee_paired_tail(const ee_cells *cells, ee_side side, double limit, bool is_high,
                          ee_isa isa, ee_budget *budget, ee_tail *tail)
 {
+    /* The sizes of the tables of least scores, and about the terms that sum the groups' masses. */
     double span = 1, entries = 0, terms = 0, M = cells->draws;
     for (size_t j = 0; j < cells->count; j++) {
         span = fmin(M + 1, span + cells->kinds[j].copies * cells->kinds[j].size);
@@ -247,9 +249,14 @@ ee_status ee_paired_tail(const ee_cells *cells, ee_side side, double limit, bool
         entries * EE_HALF_RUN_SECONDS + terms * EE_HALF_TERM_SECONDS > budget->left)
         return EE_TOO_LARGE;
 
-    search self = {.size = (int)cells->cells, .draws = (int64_t)M, .limit = limit, .budget = budget};
-    self.isa = isa;
-    self.side = is_high ? EE_UPPER : side;
+    search self = {
+        .size = (int)cells->cells,
+        .draws = (int64_t)M,
+        .side = is_high ? EE_UPPER : side,
+        .limit = limit,
+        .budget = budget,
+        .isa = isa,
+    };
     double weight = 0;
     ee_status status = make_tables(&self, cells);
     if (status == EE_OK && (status = grow_groups(&self)) == EE_OK)

@@ -139,7 +139,8 @@ double LANES_NAME(ee_match)(ee_matcher *self, ee_outcomes *stored, ee_outcomes *
             base = self->onwards[0];
         else
             ee_sum_add(&total, self->onwards[0] * used.value);
-        ee_sum_add(&total, match_window(self, by, sorted, queries, sign, limit, limit - cut, &used));
+        double matched = match_window(self, by, sorted, queries, sign, limit, limit - cut, &used);
+        ee_sum_add(&total, matched);
         high = low;
     }
     return total.value;

@@ -41,3 +41,7 @@ def test_forest_plots_have_no_floor(shared_data):
     result = ee.uniformity_test(rows, statistic="g")
     assert ((result.pvalue > 1e-200) & (result.pvalue < 1e-30)).all()
     assert (result.error <= 0.01 * result.pvalue).all()
+    # The exact chi2 comes from another engine.
+    exact, bounded = (ee.uniformity_test(rows, method=name) for name in ("exact", "bounded"))
+    assert (abs(bounded.pvalue - exact.pvalue) <= bounded.error).all()
+    assert (bounded.error <= 0.01 * exact.pvalue).all()

@@ -206,6 +206,15 @@ def test_the_last_resorts_agree_with_the_bound(cells, M, statistic):
         assert abs(result.pvalue - bounded.pvalue) <= bounded.error + errors * result.error
 
 
+def test_heavy_ties_are_listed_instead_of_bounded():
+    weights = 1 + np.arange(100) % 2
+    counts = np.bincount([0] * 4 + [1] * 4 + [2, 2, 4, 4, 5, 5, *range(6, 22)], minlength=100)
+    result = ee.multinomial_test(counts, weights, statistic="g")
+    wide = ee.multinomial_test(counts, weights, statistic="g", method="bounded", max_seconds=0.02)
+    assert (result.method, wide.error > 0.01 * result.pvalue) == ("exact", True)
+    assert_encloses(wide, result.pvalue)
+
+
 def test_huge_samples_get_a_labelled_answer():
     counts = [10**14 + 10**7, 2 * 10**14, 3 * 10**14 - 10**7]
     result = ee.multinomial_test(counts, [1, 2, 3])
