@@ -210,7 +210,7 @@ ee_status ee_band_bracket(ee_band *self, const ee_band_request *request, ee_isa 
     double whole = self->spacing > 0 ? rint(self->period / self->spacing) : INFINITY;
     /* A smooth tail falls at about the rate of the tilt, so 1% takes h near 1 / (60 tilt). */
     double usual = 2000 + 60 * self->tilt * self->period;
-    double frequencies = FIRST_FREQUENCIES, last_density = INFINITY;
+    double frequencies = FIRST_FREQUENCIES, least_density = INFINITY;
     for (size_t paid = 0;;) {
         frequencies = frequencies > 0.8 * whole ? whole : ceil(frequencies);
         size_t wanted = (size_t)frequencies;
@@ -234,13 +234,13 @@ ee_status ee_band_bracket(ee_band *self, const ee_band_request *request, ee_isa 
         double density = half_gap * frequencies;
         double needed = room > 0 ? fmin(whole, 1.03 * density / room) : INFINITY;
         bool predicts = half_gap < 0.25 * middle || frequencies >= 16 * FIRST_FREQUENCIES;
-        bool tied = density > 1.3 * last_density;
+        bool tied = density > 1.3 * least_density;
         bool too_long = needed > MAX_FREQUENCIES ||
                         (needed > request->patience * usual && (tied || request->can_shorten));
         bool gives_up = predicts ? too_long : tied && request->can_shorten;
         if (budget->left < 0 || frequencies == whole || gives_up)
             return room > 0 ? EE_INEXACT : EE_TOO_LARGE;
         frequencies *= predicts ? fmax(1.08, fmin(8, needed / frequencies)) : 4;
-        last_density = density;
+        least_density = fmin(least_density, density);
     }
 }
