@@ -42,17 +42,28 @@ markdown_extensions:
   - toc: {permalink: true}
 
 nav:
-  - index.md
-  - accuracy.md
-  - api.md
-  - architecture.md
-  - calibration.md
-  - distributions.md
-  - embedding.md
-  - file-formats.md
-  - method.md
-  - performance.md
-  - tables.md
-  - validation.md
-  - verdicts.md
-  - reference.md
+  - Home: index.md
+  - Questions:
+      - verdicts.md
+      - unevenness.md
+      - estimates.md
+      - multinomial.md
+      - distributions.md
+      - tables.md
+      - validation.md
+  - Your data and code:
+      - file-formats.md
+      - embedding.md
+      - alternatives.md
+  - What to expect:
+      - accuracy.md
+      - performance.md
+      - platforms.md
+  - Mathematics:
+      - method.md
+      - exact-chi2.md
+      - calibration.md
+  - Look-up:
+      - api.md
+      - reference.md
+      - architecture.md

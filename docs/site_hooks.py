@@ -16,10 +16,11 @@ LOG = logging.getLogger("mkdocs.hooks")
 
 # Users receive these and never build them, so no `__all__` lists them.
 RECEIVED = {
-    "Results": "UniformityResult Estimate CriterionResult PowerResult Validation StoredTable",
+    "Results": "UniformityResult Estimate Unevenness CriterionResult PowerResult",
+    "Validations and stored tables": "Validation Point StoredTable",
     "Frozen laws": "_distributions.frozen.Distribution",
-    "Exact results": "exact.Table exact._laws.ExactLaw",
-    "Samples from files": "io.Sample",
+    "Exact results": "exact.Table exact._law.ExactLaw",
+    "Samples from files": "io.Sample io.Summary",
 }
 FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 EQUATION_NUMBER = re.compile(r"\\tag\{(.*?)\}")

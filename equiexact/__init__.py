@@ -7,7 +7,7 @@ seen. Start with `uniformity_test` and `estimate`; `exact` holds the exact back 
 from ._support.lazy import lazy_names
 from ._support.pickling import forward_moved_modules
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 forward_moved_modules()
 
