@@ -30,7 +30,7 @@ _METHODS = ("auto", "fast", "exact")
 
 @pickled_in("equiexact")
 class AccuracyWarning(RuntimeWarning):
-    """With ``method="fast"``, a value may have missed the promised accuracy."""
+    """A value may have missed the promised accuracy, and was not redone exactly."""
 
 
 @pickled_in("equiexact")
@@ -267,7 +267,8 @@ def _report_misses(
         call = ", ".join(f"{p.name}={_args.show(value)}" for p, value in named)
         raise ValueError(
             f"{quantity.name}({call}) is outside the range of method='fast' "
-            "(M up to 2**53, N up to 2**128, values that a double holds); use method='auto'"
+            "(the sizes of the C kernel, and values that a double holds); method='auto' "
+            "turns to exact arithmetic there, within its limit on work"
         )
     if warn and errors.size:
         warnings.warn(
