@@ -119,6 +119,7 @@ def evaluate(
     workers: int = 1,
 ) -> Any:
     """`quantity` at the broadcast `args`: floats for scalars, arrays otherwise."""
+    # The full checks would take as long as a single mean, so plain options skip them.
     if type(workers) is not int or workers < 1:
         workers = worker_count(workers)
     if type(method) is not str or method not in _METHODS:
