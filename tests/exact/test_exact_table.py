@@ -119,10 +119,13 @@ def test_bad_table_arguments_are_named(args, message):
         ee.exact.table(*args)
 
 
-@pytest.mark.parametrize("size", [10**9, 10**5000], ids=["billion", "unprintable"])
-def test_a_huge_table_is_refused_with_its_cost(backend, size):
-    with pytest.raises(ee.WorkLimitError, match=r"TB of memory.*years.*max_seconds.*ee\.pmf"):
+@pytest.mark.parametrize(
+    ("size", "floats_answer"), [(10**9, True), (10**5000, False)], ids=["billion", "unprintable"]
+)
+def test_a_huge_table_is_refused_with_its_cost(backend, size, floats_answer):
+    with pytest.raises(ee.WorkLimitError, match=r"TB of memory.*years.*max_seconds") as refusal:
         ee.exact.table(1, size, size)
+    assert ("ee.pmf" in str(refusal.value)) == floats_answer
 
 
 def test_the_limit_moves_but_memory_does_not():
