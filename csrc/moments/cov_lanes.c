@@ -73,7 +73,10 @@ LANES_INLINE rounded covariance(rounded pair, mean_parts first, lanes i, lanes j
         mean = pick(diagonal, value_of(first), mean);
     rounded sum = {mean + pair.value, mul_add(mean, first.roundings, pair.roundings)};
     if (any(sparse)) {
-        lanes ratio = pick(is_zero(i), sparse_unseen_ratio(M, N), sparse_singleton_ratio(M, N));
+        lane_mask unseen = both(sparse, is_zero(i));
+        lanes ratio = any(unless(sparse, unseen)) ? sparse_singleton_ratio(M, N) : splat(0);
+        if (any(unseen))
+            ratio = pick(unseen, sparse_unseen_ratio(M, N), ratio);
         sum.value = pick(sparse, mean * ratio, sum.value);
         sum.roundings = pick(sparse, sum.value * (first.roundings + 32.0), sum.roundings);
     }
@@ -127,11 +130,14 @@ static void cov_batch(size_t left, arguments given, double *value, double *error
         split_means(count, which ? j : i, M, N, means[which], misses[which]);
 
     log_ratios log_R;
-    size_t places[MEAN_BATCH * LANES], pending = 0;
     for (size_t v = 0, at = 0; v < count; v++, at += LANES) {
         rounded quick = quick_log_ratio(misses[0][v], misses[second][v], i[v], j[v], M[v], N[v]);
         store(log_R.value + at, quick.value);
         store(log_R.roundings + at, quick.roundings);
+    }
+    size_t places[MEAN_BATCH * LANES], pending = 0;
+    for (size_t v = 0, at = 0; v < count; v++, at += LANES) {
+        rounded quick = {load(log_R.value + at), load(log_R.roundings + at)};
         lanes c = (M[v] - i[v]) - j[v];
         lane_mask unused = either(has_no_pair(c, N[v]), is_sparse(i[v], j[v], M[v], N[v]));
         lane_mask done = either(unused, quick_form_serves(quick, c, N[v]));

@@ -14,5 +14,10 @@ int LANES_NAME(ee_small_integers)(size_t n, const int64_t *integers, double *dou
         doubles[at] = shifted - 0x1p52;
         every_bit |= (uint64_t)integers[at];
     }
+#ifdef __GNUC__
+    /* Callers go through a long array in pieces, so the next can load while this one is in use. */
+    for (size_t at = 0; at < n; at += 8)
+        __builtin_prefetch((const void *)((uintptr_t)(integers + at) + 8 * n), 0, 2);
+#endif
     return every_bit >> 52 == 0;
 }

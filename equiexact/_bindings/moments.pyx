@@ -22,7 +22,7 @@ cdef object numpy_int64 = np.int64
 cdef enum:
     MOST_INPUTS = 4
     # Integers are converted this many at a time, so that the doubles stay in the first cache.
-    CHUNK = 256
+    CHUNK = 128
 
 cdef enum Function:
     MEAN, VAR, COV, PEAK, ROOTS
