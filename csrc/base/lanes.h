@@ -32,8 +32,11 @@
 
 #ifdef __GNUC__
 #define LANES_INLINE static inline __attribute__((always_inline))
+/* For a tight loop, whose variables would be kept in memory if it were part of a large function. */
+#define LANES_APART static __attribute__((noinline))
 #else
 #define LANES_INLINE static inline
+#define LANES_APART static
 #endif
 
 #if defined(EE_AVX512)

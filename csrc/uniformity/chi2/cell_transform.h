@@ -39,8 +39,9 @@ static inline void space_lanes(const cell_counts *cell, double spacing, double r
 
 /* Sets the terms to weight (exp(i score angle) - 1) in the rows from `row` on, or without the - 1
  * unless `less_one`. Returns the sum of their lengths. */
-LANES_INLINE lanes turn_scores(cell_counts cell, double row, double rows, bool less_one)
+LANES_APART lanes turn_scores(const cell_counts *of, double row, double rows, bool less_one)
 {
+    cell_counts cell = *of; /* a copy, which the stores below cannot alias */
     for (int64_t j = 0; j < cell.size; j += LANES) {
         phasor turn = turn_less_one(load(cell.scores + j) * row, rows);
         store_at(cell.row_turn, j, phasor_scale(turn, load(cell.weights + j)));
@@ -57,20 +58,18 @@ LANES_INLINE lanes turn_scores(cell_counts cell, double row, double rows, bool l
 }
 
 /* Fills the nodes of one transform. Node transform * size + j is f = j with its bits reversed. */
-static inline void transform_terms(const cell_counts *cell, int64_t transform, int64_t size,
-                                   ee_complex_array roots)
+LANES_APART void transform_terms(const cell_counts *cell, int64_t transform, int64_t size,
+                                 ee_complex_array roots)
 {
     const phasor *terms = cell->terms;
     phasor *out = cell->values + transform * size, zero = {splat(0), splat(0)};
-    int64_t counts = cell->size, gap = cell->first_gap, first = transform * cell->stride, j = 0;
+    int64_t counts = cell->size, gap = cell->first_gap, first = transform * cell->stride;
     ee_complex_array basis = {cell->basis.re + first, cell->basis.im + first};
-    for (; j < counts && j < size; j++)
-        out[(gap + j) & (size - 1)] = phasor_multiply(terms[j], splat_at(basis, j));
-    for (int64_t empty = j; empty < size; empty++)
-        out[(gap + empty) & (size - 1)] = zero;
-    for (; j < counts; j++) {
-        phasor *slot = out + ((gap + j) & (size - 1));
-        *slot = phasor_add(*slot, phasor_multiply(terms[j], splat_at(basis, j)));
+    for (int64_t slot = 0; slot < size; slot++) {
+        phasor folded = zero;
+        for (int64_t j = slot; j < counts; j += size)
+            folded = phasor_mul_add(terms[j], splat_at(basis, j), folded);
+        out[(gap + slot) & (size - 1)] = folded;
     }
     fft_in_lanes(size, out, roots, 1);
 }

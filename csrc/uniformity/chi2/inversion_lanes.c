@@ -390,7 +390,7 @@ static void sum_live_rows(const inversion *self, ee_series *series, int64_t row,
                           lanes terms_length)
 {
     if (self->has_high) {
-        turn_scores(self->high, (double)row, series->rows, false);
+        turn_scores(&self->high, (double)row, series->rows, false);
         for (int64_t p = 0; p < self->piece->transforms; p++)
             transform_terms(&self->high, p, self->piece->transform_size, self->roots);
     }
@@ -409,7 +409,7 @@ static ee_status sum_rows(const inversion *self, ee_series *series, ee_watch *wa
             return EE_TOO_LARGE;
         int64_t count = 0;
         double room[LANES], margin = self->row_margin * (double)(stride * stride);
-        lanes terms_length = turn_scores(self->low, (double)(done + stride), series->rows, true);
+        lanes terms_length = turn_scores(&self->low, (double)(done + stride), series->rows, true);
         store(room, evaluate_low(self, stride == 1 ? LANES : 1, &count));
         if (stride == 1 && count > 0)
             sum_live_rows(self, series, done + 1, count, terms_length);
