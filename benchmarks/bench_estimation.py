@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from skbio.diversity.alpha import chao1
 
 import equiexact as ee
@@ -73,6 +74,9 @@ def rows() -> Iterator[str]:
         lambda: chao1(c),
         3,
     )
+    for kind, held in ("list", c.tolist()), ("pandas Series", pd.Series(c)):
+        work = f"the same, from a {kind}"
+        yield compare(work, partial(ee.estimate, held), "skbio `chao1`", partial(chao1, held))
     yield compare("`estimate`, 1e5 × 100", lambda: ee.estimate(X), "`X.sum(axis=1)`", row_sums)
     yield compare("`criterion`, 1e5 × 100", lambda: ee.criterion(X), "`X.sum(axis=1)`", row_sums)
     for N, words in ((100, "given"), (None, "unknown")):

@@ -189,3 +189,17 @@ def test_released_pickles_have_the_new_methods(name):
     old = pickle.loads(stored.read_bytes())
     assert old.occasions is None
     assert np.all(old.expected_species(10**9) == pytest.approx(np.minimum(old.N, 10**9)))
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [[8, 3, 0, 1, 1], [1, 1], [2**40, 1], [2, -1], [True, 2], [2**63], [2**63, -1], [2**70, 1]],
+)
+def test_the_short_cut_for_a_list_gives_what_a_tuple_gets(counts):
+    def outcome(data):
+        try:
+            return ee.richness(data), repr(ee.estimate(data))
+        except (TypeError, ValueError) as error:
+            return repr(error)
+
+    assert outcome(counts) == outcome(tuple(counts))
