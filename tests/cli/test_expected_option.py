@@ -50,6 +50,14 @@ def test_benford_names_the_digit_and_draws_it(run, records, saved, tmp_path):
     assert "stands out" in (tmp_path / "digits.svg").read_text("utf-8")
 
 
+def test_a_picture_of_many_cells_names_the_one_that_stands_out(run, saved, tmp_path):
+    rows = "".join(f"shard{j},{90 if j == 123 else 20}\n" for j in range(400))
+    file, picture = saved("shard,count\n" + rows), tmp_path / "shards.svg"
+    run("test", file, "--expected", ",".join("1" * 400), "--plot", picture)
+    drawn = picture.read_text("utf-8")
+    assert ("shard123" in drawn, "shard120" in drawn, "shard140" in drawn) == (True, False, True)
+
+
 def test_a_table_with_an_empty_sample_and_an_impossible_count(run, saved):
     file = saved("site,a,b,c\nfirst,20,1,0\nsecond,0,0,0\nthird,4,9,1\n")
     arguments = "test", file, "--samples", "rows", "--expected", "b=2,a=1,c=0"

@@ -104,6 +104,8 @@ def test_exact_values_and_bounds_in_a_sweep():
         ([47, 0, 10, 30, 2], [1, 1.1, 1.2, 3, 9]),
         ([9, 0, 1, 7, 0, 0, 8, 0], [1, 1, 2, 2, 3, 3, 4, 4]),
         ([3, 1, 2, 0, 4, 1, 2, 9], 0.1 ** np.arange(8)[::-1] ** 0.5),
+        # Nearly equal chances crowd the scores into a few buckets.
+        ([9, 1, 4, 0, 6, 3, 5, 2], 1 + 1e-4 * np.sqrt([2, 3, 5, 7, 11, 13, 17, 19])),
     ],
 )
 def test_far_tails(counts, weights):
@@ -213,6 +215,19 @@ def test_heavy_ties_are_listed_instead_of_bounded():
     wide = ee.multinomial_test(counts, weights, statistic="g", method="bounded", max_seconds=0.02)
     assert (result.method, wide.error > 0.01 * result.pvalue) == ("exact", True)
     assert_encloses(wide, result.pvalue)
+
+
+@pytest.mark.slow
+def test_a_bound_that_near_ties_hold_open_is_still_a_bound():
+    """Chances within 1e-9 of equal have the tails of equal ones, but for the order of the ties."""
+    counts = np.random.default_rng(4).multinomial(1500, np.full(30, 1 / 30))
+    counts = np.append(counts[:-1], counts[-1] + 32)
+    result = ee.multinomial_test(counts, 1 + 1e-9 * np.sqrt(np.arange(30)))
+    with_ties = ee.uniformity_test(counts, 30).pvalue
+    without = 1 - ee.uniformity_test(counts, 30, alternative="less").pvalue
+    assert result.method == "bounded"
+    assert without - result.error <= result.pvalue <= with_ties + result.error
+    assert result.error < with_ties - without
 
 
 def test_huge_samples_get_a_labelled_answer():
