@@ -66,6 +66,8 @@ def target_of(ratio: float, target: int) -> str:
 
 def rows() -> Iterator[str]:
     ratios: dict[str, list[float]] = {"N unknown": [], "N known": []}
+    if not DATA.is_dir():
+        yield figure("real tables", f"left out, because {DATA} is absent")
     for name, counts, has_target in tables():
         size, species = counts.shape
         (scipy,) = best_seconds(partial(chisquare, counts, axis=1))

@@ -3,6 +3,7 @@
 import html
 import logging
 import re
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -35,8 +36,11 @@ def source_name(dotted: str) -> str:
         return f"{value.__module__}.{value.__name__}"
     definition = re.compile(rf"^class {value.__name__}\b", re.MULTILINE)
     sources = (ROOT / "equiexact").rglob("*.py")
-    (path,) = (path for path in sources if definition.search(path.read_text("utf-8")))
-    return ".".join([*path.relative_to(ROOT).with_suffix("").parts, value.__name__])
+    paths = (path for path in sources if definition.search(path.read_text("utf-8")))
+    modules = (".".join(path.relative_to(ROOT).with_suffix("").parts) for path in paths)
+    # A private class may have the same name.
+    (module,) = (name for name in modules if getattr(import_module(name), value.__name__) is value)
+    return f"{module}.{value.__name__}"
 
 
 def reference() -> str:
