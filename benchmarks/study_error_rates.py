@@ -54,6 +54,8 @@ def uniform_spectra(M: int, N: int, size: int, seed: int) -> list[ee.Spectrum]:
 def pvalues(samples: list[ee.Spectrum], N: int | None, statistic: str, method: str) -> Any:
     options: dict[str, Any] = {"statistic": statistic, "method": method, "workers": -1}
     if method != "monte-carlo":
+        # A batch starts from its cheapest p-values, so a few samples show a refusal much sooner.
+        ee.uniformity_test(samples[:20], N, max_seconds=0.4, **options)
         return ee.uniformity_test(samples, N, max_seconds=0.4, **options).pvalue
     laws = 1 if N else len({sample.S for sample in samples})
     runs = max(1, min(SIMULATIONS, 10 * SIMULATIONS // laws))
