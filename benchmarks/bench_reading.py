@@ -14,7 +14,7 @@ import equiexact as ee
 from .harness import best_seconds, compare, duration, figure
 
 DRAWS = 10**7
-BASELINE = "`pandas.read_csv(...).value_counts()`"
+BASELINE = "`pandas.read_csv` and the column's `value_counts`"
 
 # The peak is read from /proc, since getrusage would include that of the parent.
 _PEAK = """
@@ -23,7 +23,9 @@ import sys, {imports}
 print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
 _OURS = _PEAK.format(imports="equiexact", call="equiexact.read(sys.argv[1], 'labels')")
-_PANDAS = _PEAK.format(imports="pandas", call="pandas.read_csv(sys.argv[1]).value_counts()")
+_PANDAS = _PEAK.format(
+    imports="pandas", call="pandas.read_csv(sys.argv[1]).iloc[:, 0].value_counts()"
+)
 
 
 def _write_labels(path: Path, draws: int, species: int, line: str = "sp_{}\n") -> None:
@@ -44,7 +46,7 @@ def _beside_pandas(work: str, path: Path) -> str:
         return ee.read(path, "labels")
 
     def baseline() -> pd.Series:
-        return pd.read_csv(path).value_counts()
+        return pd.read_csv(path).iloc[:, 0].value_counts()
 
     if ours() != ee.Spectrum.from_counts(baseline().to_numpy()):
         raise AssertionError(f"the two readers disagree on {work}")
