@@ -69,4 +69,5 @@ def test_categories_that_dask_makes_itself():
         assert ee.Spectrum.from_labels(lazy) == {1: 1, 2: 1, 3: 1}
         large = pd.Series([2**63 + n for n in range(-4, 4)], dtype="uint64")
         assert ee.Spectrum.from_labels(dd.from_pandas(large, 2).astype("category")) == {1: 8}
-        assert ee.estimate(lazy.astype(str).value_counts().reset_index()).M == 6
+        tally = pd.Series(list("12121X")).value_counts().reset_index()
+        assert ee.estimate(dd.from_pandas(tally, 2)).M == 6
