@@ -185,9 +185,11 @@ def test_chao1_extends_the_sample_towards_its_estimate():
 
 @pytest.mark.parametrize("name", ["mle", "mle_of_a_batch", "chao1", "paper_s_estimate"])
 def test_released_pickles_have_the_new_methods(name):
-    pytest.importorskip("numpy._core", reason="NumPy 1.26.0 cannot load the arrays of NumPy 2")
     stored = Path(__file__).parents[1] / "compatibility" / "version1" / f"{name}.pickle"
-    old = pickle.loads(stored.read_bytes())
+    pickled = stored.read_bytes()
+    if b"numpy._core" in pickled:
+        pytest.importorskip("numpy._core", reason="NumPy 1.26.0 cannot load the arrays of NumPy 2")
+    old = pickle.loads(pickled)
     assert old.occasions is None
     assert np.all(old.expected_species(10**9) == pytest.approx(np.minimum(old.N, 10**9)))
 

@@ -71,3 +71,9 @@ def test_categories_that_dask_makes_itself():
         assert ee.Spectrum.from_labels(dd.from_pandas(large, 2).astype("category")) == {1: 8}
         tally = pd.Series(list("12121X")).value_counts().reset_index()
         assert ee.estimate(dd.from_pandas(tally, 2)).M == 6
+        own = lazy.astype(str).value_counts().reset_index()
+        if own.compute().iloc[:, 0].is_unique:
+            assert ee.estimate(own).M == 6
+        else:  # The oldest Dask and pandas leave one label in two rows.
+            with pytest.raises(ValueError, match="labels that repeat"):
+                ee.estimate(own)
