@@ -5,6 +5,7 @@ Run with `python -m benchmarks.study_error_rates [SAMPLES [SEED [N M ...]]] [--m
 
 import argparse
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -54,9 +55,10 @@ def uniform_spectra(M: int, N: int, size: int, seed: int) -> list[ee.Spectrum]:
 def pvalues(samples: list[ee.Spectrum], N: int | None, statistic: str, method: str) -> Any:
     options: dict[str, Any] = {"statistic": statistic, "method": method, "workers": -1}
     if method != "monte-carlo":
+        test = partial(ee.uniformity_test, N=N, max_seconds=0.4, **options)
         # A batch starts from its cheapest p-values, so a few samples show a refusal much sooner.
-        ee.uniformity_test(samples[:20], N, max_seconds=0.4, **options)
-        return ee.uniformity_test(samples, N, max_seconds=0.4, **options).pvalue
+        test(samples[:20])
+        return test(samples).pvalue
     laws = 1 if N else len({sample.S for sample in samples})
     runs = max(1, min(SIMULATIONS, 10 * SIMULATIONS // laws))
     parts = (

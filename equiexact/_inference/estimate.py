@@ -197,7 +197,7 @@ def estimate(
 
 def _quick(data: Any) -> tuple[int, int, int | float] | None:
     if type(data) is list and set(map(type, data)) == {int}:
-        data = np.array(data)  # of floats or objects if a count is huge, and so not taken below
+        data = np.array(data)  # A count past int64 is turned down below, or by the kernel.
     if type(data) is not np.ndarray or data.ndim != 1 or data.dtype.kind not in "iu":
         return None
     return quick_mle(data.astype(np.int64, copy=False))
